@@ -1,0 +1,20 @@
+"""Array type aliases and small CSR helpers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def pointers(lengths: Ints) -> Ints:
+    """The CSR index pointer of segments with these lengths."""
+    indptr = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=indptr[1:])
+    return indptr
+
+
+def owners(indptr: Ints) -> Ints:
+    """For each entry of a CSR structure, the segment that holds it."""
+    return np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))

@@ -1,0 +1,32 @@
+"""Exact solver for the capacitated power dominating set problem."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cpds.errors import InputError
+    from cpds.instance import Instance
+    from cpds.layout import Layout
+    from cpds.result import Result
+    from cpds.solver import solve
+
+__all__ = ["InputError", "Instance", "Layout", "Result", "solve"]
+
+# Loaded on first use, so that `cpds --help` does not wait for numba.
+_MODULES = {
+    "InputError": "errors",
+    "Instance": "instance",
+    "Layout": "layout",
+    "Result": "result",
+    "solve": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'cpds' has no attribute {name!r}")
+    return getattr(import_module(f"cpds.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
