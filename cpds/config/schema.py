@@ -1,0 +1,39 @@
+"""Every setting of a solve. The defaults are those of the model `strong`."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
+from cpds.config.presolve import DecompositionSettings, ReductionSettings
+
+
+@dataclass(frozen=True)
+class CutSettings:
+    enabled: bool = True
+    """Separate this family."""
+
+
+@dataclass(frozen=True)
+class Config:
+    model: ModelName = "strong"
+    """The formulation. It also sets the defaults of the other settings."""
+    lp: Literal["highs", "gurobi"] = "highs"
+    """The LP solver."""
+    time_limit: float | None = field(default=None, metadata={"minimum": 0})
+    """Seconds."""
+    node_limit: int | None = field(default=None, metadata={"minimum": 1})
+    """Search nodes for each independent part; 1 stops after the root."""
+    gap_limit: float = field(default=0.0, metadata={"minimum": 0})
+    """Stop at this relative gap."""
+    seed: int = field(default=0, metadata={"minimum": 0})
+    """The same seed gives the same run on one thread."""
+    threads: int = field(default=1, metadata={"minimum": 1})
+    """Independent parts solved side by side."""
+    trace: bool = False
+    """Keep a record of each cut round in the result."""
+    formulation: FormulationSettings = field(default_factory=FormulationSettings)
+    efps: EfpsSettings = field(default_factory=EfpsSettings)
+    entry: CutSettings = field(default_factory=CutSettings)
+    rounding: CutSettings = field(default_factory=CutSettings)
+    reductions: ReductionSettings = field(default_factory=ReductionSettings)
+    decomposition: DecompositionSettings = field(default_factory=DecompositionSettings)

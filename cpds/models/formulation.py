@@ -1,0 +1,20 @@
+"""An integer program for an instance, ready for the engine."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import bnc
+from bnc.arrays import Floats
+from cpds.layout import Layout
+from cpds.monitoring import Placement
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    layout: Layout
+    model: bnc.Model
+    """Its first columns are the layout's; a model may append columns of its own."""
+    lazy: Mapping[str, bnc.LazyConstraints]
+    """By the name shown in the statistics."""
+    encode: Callable[[Placement], Floats]
+    """The feasible point of a placement that monitors every bus."""
