@@ -1,0 +1,186 @@
+"""Sets of buses and capacities per bus, given in Python, on the command line or in a file."""
+
+import os
+import re
+from collections.abc import Hashable, Iterable, Mapping
+
+from cpds.errors import InputError
+from cpds.io.grid import fail
+from cpds.io.labels import BusIndex
+from cpds.io.tables import Row, read_rows
+from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
+from cpds.io.values import UNLIMITED, channels, flag, is_missing, key, whole_number
+
+Buses = FilePath | Iterable[Hashable]
+"""Labels, a file of labels, or labels in one string with commas between them."""
+Capacities = FilePath | Mapping[Hashable, int | None]
+"""Channels by label, a file of `bus,capacity` rows, or a string such as `7=2,9=0`."""
+
+BUS_COLUMNS = ("bus", "busi", "busid", "busnumber", "busno", "buses", "pmu", "node", "nodeid", "label", "id")
+_VALUE_COLUMNS = {
+    "zero_injection": ("zeroinjection", "iszeroinjection", "zib", "zi"),
+    "capacities": ("capacity", "capacities", "channels", "k"),
+    "installed": ("installed",),
+    "forbidden": ("forbidden",),
+    "monitored": ("monitored",),
+}
+
+
+def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
+    """The buses of the option `name`, in the network's order."""
+    if isinstance(given, str | os.PathLike) and _is_file(given, index):
+        text = read_text(given)
+        with naming(given):
+            if not text.lstrip().startswith(("[", "{")):
+                return sorted(set(_listed(text, name, index, given)))
+            bracketed = re.fullmatch(r"\s*\[([\d\s,;]*)\];?\s*", text)  # as MATLAB and numpy print them
+            return _labelled_set(re.findall(r"\d+", bracketed[1]) if bracketed else parse_json(text), index)
+    with naming(name):
+        return _labelled_set(_inline(given, index) if isinstance(given, str) else given, index)
+
+
+def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
+    if isinstance(given, str | os.PathLike) and _is_file(given, index):
+        text = read_text(given)
+        with naming(given):
+            if text.lstrip().startswith("{"):
+                return _capacities(parse_json(text).items(), index)
+            return _tabulated_capacities(text, index, given)
+    with naming("capacities"):
+        if isinstance(given, Mapping):
+            return _capacities(given.items(), index)
+        if not isinstance(given, str) or not all("=" in item for item in given.split(",")):
+            raise InputError(f"expected a file, a mapping or pairs such as 7=2,9=0, not {quoted(given)}")
+        return _capacities([item.rpartition("=")[::2] for item in given.split(",")], index)
+
+
+def _is_file(given: FilePath, index: BusIndex) -> bool:
+    if not isinstance(given, str) or os.path.exists(given):
+        return True
+    looks_like_one = re.search(r"[/\\]|\.[A-Za-z]{1,4}$", given) and "=" not in given
+    return bool(looks_like_one) and not any(map(index.knows, given.split(",")))
+
+
+def _inline(text: str, index: BusIndex) -> list[str]:
+    if index.knows(text):
+        return [text]
+    items = [item.strip() for item in re.split("[,;]", text)]
+    return [label for item in items for label in ([item] if index.knows(item) else item.split())]
+
+
+def _labelled_set(labels: object, index: BusIndex) -> list[int]:
+    if isinstance(labels, Mapping):
+        labels = [label for label, value in labels.items() if flag(value, f"the value of {quoted(label)}")]
+    if not isinstance(labels, Iterable):
+        raise InputError(f"expected a list of bus labels or a file, not {quoted(labels)}")
+    return sorted({index[label] for label in labels})
+
+
+def _capacities(pairs: Iterable[tuple[object, object]], index: BusIndex) -> dict[int, int]:
+    capacities: dict[int, int] = {}
+    for label, value in pairs:
+        _set_capacity(capacities, index[label], UNLIMITED if value is None else channels(value), label)
+    return capacities
+
+
+def _set_capacity(capacities: dict[int, int], bus: int, count: int, label: object) -> None:
+    if capacities.setdefault(bus, count) != count:
+        raise InputError(f"bus {quoted(label)} has two different capacities")
+
+
+def split_header(rows: list[Row], index: BusIndex, source: FilePath) -> tuple[list[str], list[Row]]:
+    """The column names, if any, and the data: titles and headers are leading rows that name no bus."""
+    numbered = all(whole_number(label) is not None for label in index.labels[:100])
+    known = {*BUS_COLUMNS, *(name for names in _VALUE_COLUMNS.values() for name in names)}
+    start = 0
+    while start < min(len(rows), 5) and _is_heading(rows[start], index):
+        start += 1
+    header = [key(cell) for cell in rows[start - 1].cells] if start else []
+    if start and not known.intersection(header):
+        if start == len(rows):
+            return [], rows  # nothing but unknown buses
+        if not numbered:
+            warn(f"{source}: line {rows[start - 1].line} names no bus, so it was taken for a header")
+    return header, rows[start:]
+
+
+def _is_heading(row: Row, index: BusIndex) -> bool:
+    first = next(cell for cell in row.cells if cell)
+    if index.knows(first) or re.fullmatch(r"[-+\d.,\s]+", first):
+        return False
+    # A title may hold a number ("IEEE 14 buses"), but a row with mostly buses is data with a typo.
+    return 2 * sum(map(index.knows, row.cells)) < len(row.cells) or len(row.cells) == 1
+
+
+def column_of(header: list[str], names: Iterable[str]) -> int | None:
+    return next((header.index(name) for name in names if name in header), None)
+
+
+def _rows(text: str, index: BusIndex) -> list[Row]:
+    """Rows in which a label with spaces stays whole."""
+    whole = read_rows(text, spaces_split=False)
+    return (
+        whole if any(" " in row.cells[0] and index.knows(row.cells[0]) for row in whole) else read_rows(text)
+    )
+
+
+def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int]:
+    header, rows = split_header(_rows(text, index), index, source)
+    bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS[name])
+    is_table = len(header) > 1 and any(len(row.cells) > 1 for row in rows)
+    if is_table and bus_column is None and flag_column:
+        bus_column = 0
+    if not is_table and flag_column is not None and bus_column is not None and flag_column < bus_column:
+        flag_column = bus_column = None  # the words of a title: "zero-injection buses"
+    if bus_column is None or len(header) < 2 or (not is_table and bus_column > 0):
+        bus_column = flag_column = None
+        _refuse_unnamed_flags(rows, name)
+    elif flag_column is None:
+        _refuse_other_flags(header, rows, bus_column, name)
+    buses = []
+    for row in rows:
+        with naming(f"line {row.line}"):
+            if bus_column is None:
+                buses += [index[label] for cell in row.cells if cell for label in _inline(cell, index)]
+            elif flag_column is None or (
+                not is_missing(row.cell(flag_column)) and flag(row.cell(flag_column), name)
+            ):
+                buses.append(index[row.cell(bus_column)])
+    return buses
+
+
+def _holds_flags(rows: list[Row], column: int) -> bool:
+    words = {"0", "1", "0.0", "1.0", "true", "false", "yes", "no"}
+    return len(rows) > 1 and all(row.cell(column).lower() in words for row in rows)
+
+
+def _refuse_unnamed_flags(rows: list[Row], name: str) -> None:
+    if len(rows) > 2 and _holds_flags(rows, 0):
+        raise fail(
+            rows[0].line, "this looks like one flag for each bus; list the labels of the buses instead"
+        )
+    if _holds_flags(rows, 1):
+        raise fail(rows[0].line, f"the second column looks like flags; add the header row bus,{name}")
+
+
+def _refuse_other_flags(header: list[str], rows: list[Row], bus_column: int, name: str) -> None:
+    for column, title in enumerate(header):
+        if title and column != bus_column and _holds_flags(rows, column):
+            raise fail(rows[0].line, f"the table has flags under {quoted(title)} but no column {name}")
+
+
+def _tabulated_capacities(text: str, index: BusIndex, source: FilePath) -> dict[int, int]:
+    if not any(mark in text for mark in ",;\t"):
+        text = text.replace("=", ",")
+    header, rows = split_header(read_rows(text), index, source)
+    bus_column, value_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS["capacities"])
+    capacities: dict[int, int] = {}
+    for row in rows:
+        with naming(f"line {row.line}"):
+            if value_column is None and len(row.cells) != 2:
+                raise InputError("expected a bus and its capacity, or a header with a column capacity")
+            label = row.cell(bus_column if bus_column is not None else int(value_column == 0))
+            value = row.cell(value_column if value_column is not None else int(bus_column != 1))
+            if not is_missing(value):
+                _set_capacity(capacities, index[label], channels(value), label)
+    return capacities

@@ -1,0 +1,212 @@
+"""From whatever stands for a network to an `Instance` and a record of how it was read."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bnc.arrays import Floats
+from cpds.errors import InputError
+from cpds.instance import USE_K, Instance
+from cpds.io.attributes import from_networkx
+from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
+from cpds.io.cases import locate
+from cpds.io.formats import read_file
+from cpds.io.grid import Grid, Rule, flagged_rules
+from cpds.io.labels import BusIndex
+from cpds.io.text import quoted, warn
+
+RULES = ("auto", "all", "none", "benchmark")
+FLAGS = ("installed", "forbidden", "monitored")
+OPTIONS = ("zero_injection", "capacities", *FLAGS)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    instance: Instance
+    record: dict[str, Any] = field(repr=False)
+    """What was read, as JSON data. `load(network, **record["options"])` reads it the same way again."""
+    positions: Floats | None = field(default=None, repr=False)
+    """Coordinates of the buses, if the source has them."""
+    absent: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Why a bus of the source is not in the instance."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    path: str | None
+    """The path or the case name as it was given."""
+    format: str
+    grid: Grid
+
+
+def load(
+    network: Any,
+    zero_injection: Buses | None = None,
+    *,
+    capacities: Capacities | None = None,
+    installed: Buses | None = None,
+    forbidden: Buses | None = None,
+    monitored: Buses | None = None,
+) -> Loaded:
+    """Read a path, a MATPOWER case name, a networkx graph, a pandapower net or an `Instance`.
+
+    `zero_injection` is `"auto"` (the default), `"all"`, `"none"`, `"benchmark"` or the buses themselves.
+    Buses are given as labels or as a file of labels. `capacities` maps buses to their own number of
+    channels. It and the last three add to what the network itself states.
+
+    A `Loaded` passes through unchanged, so a network can be read once and solved many times.
+    """
+    options = dict(zip(OPTIONS, (zero_injection, capacities, installed, forbidden, monitored), strict=True))
+    if not isinstance(network, Loaded):
+        return assemble(read_source(network), options)
+    if any(value is not None for value in options.values()):
+        raise InputError("this network is already loaded; give its options to `load`")
+    return network
+
+
+def read_source(network: Any) -> Source:
+    if isinstance(network, str | os.PathLike):
+        given, path = os.fspath(network), locate(network)
+        source = Source(Path(path.name.removesuffix(".gz")).stem, given, *read_file(path, given))
+    elif isinstance(network, Instance):
+        source = Source("instance", None, "instance", _from_instance(network))
+    elif _is_a(network, "pandapowerNet"):
+        from cpds.io.pandapower import from_net
+
+        source = Source(str(network.get("name") or "net"), None, "pandapower", from_net(network))
+    elif _is_a(network, "Graph") and hasattr(network, "adj"):
+        source = Source(str(network.name or "graph"), None, "networkx", from_networkx(network))
+    else:
+        raise InputError(
+            "a network is a path, a case name, a networkx graph, a pandapower net or an Instance, "
+            f"not {type(network).__name__}"
+        )
+    for message in source.grid.warnings:
+        warn(f"{source.path or source.name}: {message}")
+    return source
+
+
+def _is_a(value: object, class_name: str) -> bool:
+    """`isinstance` without importing the class."""
+    return any(base.__name__ == class_name for base in type(value).__mro__)
+
+
+def _from_instance(instance: Instance) -> Grid:
+    edges = np.column_stack([instance.tails, instance.indices])[instance.tails < instance.indices]
+    properties = {name: getattr(instance, name) for name in ("capacity", *FLAGS)}
+    return Grid(list(instance.labels), edges, flagged_rules(instance.zero_injection), properties)
+
+
+def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
+    """Apply the options of `load` to a source."""
+    grid = source.grid
+    texts = [str(label) for label in grid.labels]
+    if not texts and source.path:
+        raise InputError(f"{source.path}: no bus is in service")
+    if len(set(texts)) < len(texts):
+        twice = Counter(texts).most_common(1)[0][0]
+        raise InputError(f"two buses have labels that both read {quoted(twice)}")
+    index = BusIndex(grid.labels, grid.absent)
+    rule_name, rule = _zero_injection(source, options.get("zero_injection"), index)
+    # Files are recorded by their content, so that a result stays checkable without them.
+    recorded: dict[str, Any] = {
+        "zero_injection": rule_name
+        if rule_name in RULES
+        else [texts[bus] for bus in np.flatnonzero(rule.buses)]
+    }
+    per_bus = {name: np.full(len(texts), grid.properties.get(name, False)) for name in FLAGS}
+    per_bus["capacity"] = np.full(len(texts), grid.properties.get("capacity", USE_K))
+    if options.get("capacities") is not None:
+        capacities = bus_capacities(options["capacities"], index)
+        per_bus["capacity"][list(capacities)] = list(capacities.values())
+        recorded["capacities"] = {texts[bus]: count for bus, count in sorted(capacities.items())}
+    for name in FLAGS:
+        if options.get(name) is not None:
+            buses = bus_set(options[name], name, index)
+            per_bus[name][buses] = True
+            recorded[name] = [texts[bus] for bus in buses]
+    zero_injection = rule.buses.copy()
+    zero_injection[grid.star_points] = per_bus["forbidden"][grid.star_points] = True
+    labels: list[Hashable] = grid.labels
+    instance = Instance.from_edges(len(texts), grid.edges, zero_injection, labels=labels, **per_bus)
+    record = _record(source, instance, rule.meaning, recorded)
+    return Loaded(instance, record, grid.positions, grid.absent)
+
+
+def _zero_injection(source: Source, given: Buses | None, index: BusIndex) -> tuple[str, Rule]:
+    count = len(index.labels)
+    name = "auto" if given is None else given.strip().lower() if isinstance(given, str) else "list"
+    if name in ("all", "none") or not count:
+        return name, Rule(np.full(count, name == "all"), "every bus" if name == "all" else "no bus")
+    if name in RULES:
+        if name not in source.grid.rules:
+            raise InputError(_unknown_injections(source))
+        return name, source.grid.rules[name]
+    assert given is not None
+    if isinstance(given, str) and name.isalpha() and not index.knows(given) and not os.path.exists(given):
+        raise InputError(
+            f"zero injection is {', '.join(RULES)}, a file or a list of buses, not {quoted(given)}"
+        )
+    listed = np.zeros(count, np.bool_)
+    listed[bus_set(given, "zero_injection", index)] = True
+    return "list", Rule(listed, "as listed")
+
+
+def _unknown_injections(source: Source) -> str:
+    if source.path is None:
+        return (
+            "the graph does not say which buses have zero injection: set the node attribute zero_injection, "
+            "or pass zero_injection='all', 'none' or a list of buses"
+        )
+    return (
+        f"{source.path} does not say which buses have zero injection: "
+        "give --zero-injection all, none or a file that lists them"
+    )
+
+
+def _record(source: Source, instance: Instance, meaning: str, options: dict[str, Any]) -> dict[str, Any]:
+    grid = source.grid
+    loops = int((grid.edges[:, 0] == grid.edges[:, 1]).sum())
+    dropped = grid.dropped | {
+        "parallel_lines": len(grid.edges) - loops - instance.num_lines,
+        "self_loops": loops,
+    }
+    return {
+        "name": source.name,
+        "source": source.path,
+        "format": source.format,
+        "buses": instance.num_buses,
+        "lines": instance.num_lines,
+        "zero_injection_buses": int(instance.zero_injection.sum()),
+        "zero_injection_rule": meaning,
+        "restrictions": {"capacities": int((instance.capacity != USE_K).sum())}
+        | {name: int(getattr(instance, name).sum()) for name in FLAGS},
+        "dropped": {reason: count for reason, count in dropped.items() if count},
+        "notes": grid.notes,
+        "warnings": grid.warnings,
+        "options": options,
+        "fingerprint": fingerprint(instance),
+    }
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of the problem that depends on neither the format nor the order of buses and lines.
+
+    Stored results hold it, so its definition is part of their format.
+    """
+    texts = [str(label) for label in instance.labels]
+    order = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.int64)
+    rank = np.argsort(order)
+    digest = hashlib.sha256(json.dumps(sorted(texts)).encode())
+    arcs = np.sort(rank[instance.tails] * len(texts) + rank[instance.indices])
+    per_bus = [getattr(instance, name)[order] for name in ("zero_injection", "capacity", *FLAGS)]
+    digest.update(np.concatenate([arcs, *per_bus]).astype("<i8").tobytes())
+    return digest.hexdigest()[:16]

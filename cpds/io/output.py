@@ -1,0 +1,85 @@
+"""Writing files so that a reader sees the old content or the new, never half of it."""
+
+import csv
+import io
+import os
+import re
+import shutil
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from cpds.errors import InputError
+from cpds.io.text import FilePath
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+
+def check_writable(path: FilePath, suffixes: Collection[str] = (), inputs: Iterable[object] = ()) -> None:
+    """Refuse, before any long work, a path that cannot be written, or that is one of `inputs`."""
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target) or os.fspath(path).endswith(os.sep):
+        raise InputError(f"cannot write {path}: it names a folder")
+    if suffixes and Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: the name must end in {' or '.join(suffixes)}")
+    if _is_stream(path):
+        return
+    if not os.path.isdir(target.parent):
+        raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+    if any(isinstance(other, str | Path) and Path(os.path.realpath(other)) == target for other in inputs):
+        raise InputError(f"cannot write {path}: this command already uses that file")
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: the file is read-only")
+        probe = _temporary(target)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    """Replace the file in one step. Text is written as UTF-8."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    temporary = _temporary(target)
+    try:
+        if _is_stream(path):
+            Path(path).write_bytes(data)
+            return
+        try:
+            with open(temporary, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def csv_cell(value: object) -> str:
+    """The text of a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula."""
+    text = "" if value is None else str(value)
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
+    """A table with a header row. Missing values and `None` are empty cells."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(csv_cell, columns))
+    writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
+    return buffer.getvalue()
+
+
+def _temporary(target: Path) -> Path:
+    return target.parent / f".{target.name[:40]}.{os.urandom(6).hex()}.tmp"
+
+
+def _is_stream(path: FilePath) -> bool:
+    """A pipe or a device such as /dev/null, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)

@@ -1,0 +1,49 @@
+"""Flags, counts and column names in the spellings that people and programs use."""
+
+import re
+
+from cpds.errors import InputError
+from cpds.io.limits import MAX_BUSES
+from cpds.io.text import quoted
+
+UNLIMITED = MAX_BUSES
+"""More channels than any bus has neighbours."""
+
+# The words after the English ones are what spreadsheets write in other languages.
+_TRUE = {"true", "t", "yes", "y", "on", "x", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"}
+_FALSE = {"false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar"}
+_MISSING = {"", "nan", "na", "n/a", "<na>", "none", "null"}
+_WHOLE = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0{0,2}|\.0{4,})?")  # not 1.000, which may be a thousand
+
+
+def key(name: object) -> str:
+    """A column or attribute name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(name)).casefold()
+
+
+def is_missing(value: object) -> bool:
+    return str(value).strip().lower() in _MISSING
+
+
+def whole_number(value: object) -> int | None:
+    """The integer that `value` spells, as in `7`, `007` or `7.0`."""
+    match = _WHOLE.fullmatch(str(value).strip())
+    return int(match[1]) if match else None
+
+
+def flag(value: object, name: str) -> bool:
+    word = str(value).strip().lower()
+    if word in _TRUE or word in _FALSE:
+        return word in _TRUE
+    if number := re.fullmatch(r"([01])([.,]0*)?(e\+?0+)?", word):
+        return number[1] == "1"
+    raise InputError(f"{name} must be true or false (or 1 or 0), not {quoted(value)}")
+
+
+def channels(value: object) -> int:
+    if str(value).strip().lower() in ("unlimited", "inf"):
+        return UNLIMITED
+    count = whole_number(value)
+    if count is None or count < 0:
+        raise InputError(f"a capacity is a whole number of channels or 'unlimited', not {quoted(value)}")
+    return min(count, UNLIMITED)
