@@ -1,10 +1,17 @@
 """What a plug-in is shown."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bnc.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from bnc.search.relaxation import Vertex
+    from bnc.search.state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +27,11 @@ class Point:
     """Cut rounds done so far at this node."""
     rng: np.random.Generator
     """The run's seeded generator; drawing from any other makes runs unrepeatable."""
+    # The engine's own plug-ins work on its internals, which are in the columns that are still free.
+    _state: State | None = field(default=None, repr=False)
+    _vertex: Vertex | None = field(default=None, repr=False)
+
+    def _internals(self) -> tuple[State, Vertex]:
+        if self._state is None or self._vertex is None:
+            raise ValueError("this plug-in needs a point that comes from the search's own LP")
+        return self._state, self._vertex

@@ -3,14 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
+from cpds.config.models import EfpsSettings, FormulationSettings, ModelName, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
-
-
-@dataclass(frozen=True)
-class CutSettings:
-    enabled: bool = True
-    """Separate this family."""
+from cpds.config.search import EntrySettings, HeuristicSettings, RoundingSettings, SearchSettings
 
 
 @dataclass(frozen=True)
@@ -33,7 +28,11 @@ class Config:
     """Keep a record of each cut round in the result."""
     formulation: FormulationSettings = field(default_factory=FormulationSettings)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
-    entry: CutSettings = field(default_factory=CutSettings)
-    rounding: CutSettings = field(default_factory=CutSettings)
+    entry: EntrySettings = field(default_factory=EntrySettings)
+    rounding: RoundingSettings = field(default_factory=RoundingSettings)
+    separators: tuple[UserSeparator, ...] = ()
+    """Separators of your own."""
+    heuristics: HeuristicSettings = field(default_factory=HeuristicSettings)
+    search: SearchSettings = field(default_factory=SearchSettings)
     reductions: ReductionSettings = field(default_factory=ReductionSettings)
     decomposition: DecompositionSettings = field(default_factory=DecompositionSettings)

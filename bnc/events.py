@@ -1,0 +1,28 @@
+"""What observers are told."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+EventKind = Literal["round", "node", "incumbent", "restart", "finish"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    kind: EventKind
+    seconds: float
+    nodes: int
+    open_nodes: int
+    bound: float
+    """The global bound, not rounded up."""
+    objective: float
+    """The incumbent's; infinite without one."""
+    num_cuts: int
+    """Cuts now in the LP."""
+    round: int = 0
+    """Of a `round`: its number at this node; 0 is the LP before any cut."""
+    node_bound: float | None = None
+    """Of a `round`: the node's bound after it."""
+    cuts: dict[str, int] = field(default_factory=dict)
+    """Of a `round`: the cuts it added, by plug-in."""
+    source: str = ""
+    """Of an `incumbent`: who found it."""

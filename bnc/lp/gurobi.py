@@ -1,0 +1,156 @@
+"""Gurobi's dual simplex method."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+from scipy.sparse import csr_array, vstack
+from scipy.sparse.linalg import splu
+
+from bnc.arrays import Bools, Floats, Ints
+from bnc.lp.protocol import Basis, LpError, LpSolution, LpStatus
+from bnc.rows import Rows
+
+_STATUS = {
+    GRB.OPTIMAL: LpStatus.OPTIMAL,
+    GRB.INFEASIBLE: LpStatus.INFEASIBLE,
+    GRB.ITERATION_LIMIT: LpStatus.STOPPED,
+    GRB.INTERRUPTED: LpStatus.STOPPED,
+}
+_SOLVE_BATCH = 256
+_thread = threading.local()  # an environment must not be shared between threads
+
+
+def _environment() -> gp.Env:
+    if not hasattr(_thread, "environment"):
+        settings = {"OutputFlag": 0, "Threads": 1, "Method": 1, "InfUnbdInfo": 1, "Presolve": 0}
+        try:
+            _thread.environment = gp.Env(params=settings)
+        except gp.GurobiError as error:
+            raise LpError(f"Gurobi has no usable licence ({error}); use --lp highs") from error
+    return _thread.environment
+
+
+class GurobiLp:
+    """Gurobi has no two-sided rows, so such a row becomes an equation with a bounded column of its own."""
+
+    def __init__(
+        self, objective: Floats, lower: Floats, upper: Floats, seed: int, should_stop: Callable[[], bool]
+    ) -> None:
+        self._model: Any = gp.Model(env=_environment())
+        self._model.Params.Seed = seed % 2_000_000_000
+        self._x = self._model.addMVar(len(objective), lb=lower, ub=upper, obj=objective)
+        self._columns = self._x.tolist()
+        self._constraints: list[gp.Constr] = []
+        self._ranges: list[gp.Var | None] = []
+        self._matrix = csr_array((0, len(objective)))
+        self._should_stop = should_stop
+        self._model.update()
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix = csr_array((rows.data, rows.indices, rows.indptr), shape=(len(rows), len(self._columns)))
+        has_lower, has_upper = np.isfinite(rows.lower), np.isfinite(rows.upper)
+        ranged = has_lower & has_upper & (rows.lower != rows.upper)
+        senses = np.where(has_lower, np.where(has_upper, GRB.EQUAL, GRB.GREATER_EQUAL), GRB.LESS_EQUAL)
+        sides = np.where(ranged, 0.0, np.where(has_lower, rows.lower, np.minimum(rows.upper, GRB.INFINITY)))
+        added = self._model.addMConstr(matrix, self._x, senses, sides).tolist()
+        self._constraints += added
+        self._ranges += [
+            self._model.addVar(rows.lower[i], rows.upper[i], column=gp.Column([-1.0], [row]))
+            if ranged[i]
+            else None
+            for i, row in enumerate(added)
+        ]
+        self._matrix = vstack([self._matrix, matrix], format="csr")
+        self._model.update()
+
+    def delete_rows(self, which: Ints) -> None:
+        self._model.remove([self._constraints[i] for i in which])
+        self._model.remove([self._ranges[i] for i in which if self._ranges[i] is not None])
+        kept = np.delete(np.arange(len(self._constraints)), which)
+        self._constraints = [self._constraints[i] for i in kept]
+        self._ranges = [self._ranges[i] for i in kept]
+        self._matrix = self._matrix[kept]
+        self._model.update()
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        variables = [self._columns[j] for j in columns]
+        self._model.setAttr("LB", variables, lower.tolist())
+        self._model.setAttr("UB", variables, upper.tolist())
+
+    def set_objective(self, objective: Floats) -> None:
+        self._x.Obj = objective
+
+    def solve(self, cutoff: float, max_iterations: int | None) -> LpSolution:
+        # The cutoff is not passed on: Gurobi would stop without the duals that prove it.
+        model = self._model
+        model.Params.IterationLimit = GRB.INFINITY if max_iterations is None else max_iterations
+        try:
+            model.optimize(self._poll)
+        except gp.GurobiError as error:
+            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise LpError(
+                    f"the Gurobi licence is too small for an LP of {model.NumVars} columns and "
+                    f"{model.NumConstrs} rows; use --lp highs, or a full licence"
+                ) from error
+            raise LpError(f"Gurobi failed ({error}); use --lp highs") from error
+        status, iterations = _STATUS.get(model.Status, LpStatus.FAILED), int(model.IterCount)
+        if status is LpStatus.OPTIMAL:
+            return LpSolution(status, iterations, model.ObjVal, self._x.X, self._per_row("Pi"))
+        if status is LpStatus.INFEASIBLE:
+            return LpSolution(status, iterations, np.inf, duals=-self._per_row("FarkasDual"))
+        try:
+            return LpSolution(status, iterations, model.ObjVal)
+        except AttributeError:
+            return LpSolution(status, iterations, -np.inf)
+
+    def basic(self) -> tuple[Bools, Bools]:
+        rows = self._per_row("CBasis") == GRB.BASIC
+        for i, column in enumerate(self._ranges):
+            rows[i] |= column is not None and column.VBasis == GRB.BASIC
+        return self._x.VBasis == GRB.BASIC, rows
+
+    def inverse_rows(self, columns: Ints) -> Rows:
+        basic_columns, basic_rows = self.basic()
+        tight = np.flatnonzero(~basic_rows)
+        factors = splu(self._matrix[tight][:, basic_columns].tocsc())
+        positions = np.cumsum(basic_columns)[columns] - 1
+        batches = []
+        for start in range(0, len(positions), _SOLVE_BATCH):
+            units = np.arange(len(tight))[:, None] == positions[start : start + _SOLVE_BATCH]
+            inverse = factors.solve(units.astype(np.float64), "T").T
+            row, entry = np.nonzero(np.abs(inverse) > 1e-11)
+            batches.append(Rows.from_entries(len(inverse), row, tight[entry], inverse[row, entry]))
+        return Rows.stack(batches)
+
+    def set_basis(self, basis: Basis) -> None:
+        if not basis.is_regular:
+            return
+        self._model.update()
+        self._x.VBasis = np.where(basis.basic_columns, GRB.BASIC, _nonbasic(basis.columns_at_upper))
+        slack_basic = basis.basic_rows.copy()
+        for i, column in enumerate(self._ranges):
+            if column is not None:
+                column.VBasis = GRB.BASIC if slack_basic[i] else int(_nonbasic(basis.rows_at_upper[i]))
+                slack_basic[i] = False
+        statuses = np.where(slack_basic, GRB.BASIC, GRB.NONBASIC_LOWER)
+        self._model.setAttr("CBasis", self._constraints, statuses.tolist())
+        self._model.update()
+
+    def forget(self) -> None:
+        self._model.reset()
+        self._model.Params.NumericFocus = 2
+
+    def _per_row(self, attribute: str) -> Floats:
+        return np.array(self._model.getAttr(attribute, self._constraints), np.float64)
+
+    def _poll(self, model: gp.Model, where: int) -> None:
+        if self._should_stop():
+            model.terminate()
+
+
+def _nonbasic(at_upper: Bools) -> Ints:
+    return np.where(at_upper, GRB.NONBASIC_UPPER, GRB.NONBASIC_LOWER)

@@ -1,0 +1,137 @@
+"""The entry point: register plug-ins, then solve."""
+
+import threading
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnc.branching.rules import Reliability
+from bnc.cuts.rounding import RoundingCuts
+from bnc.heuristics.diving import Diving
+from bnc.interrupt import stop_on_interrupt
+from bnc.model import Model
+from bnc.node_orders import Plunging
+from bnc.parameters import Parameters
+from bnc.plugins import BranchingRule, Heuristic, LazyConstraints, NodeOrder, Observer, Propagator, Separator
+from bnc.result import Result, Status
+from bnc.schedule import Schedule
+from bnc.search.relaxation import Stopped
+from bnc.search.run import Plugins, Registered, Run
+from bnc.search.scope import Scope
+from bnc.search.solutions import offer
+from bnc.search.state import Role, State
+from bnc.search.tree import search
+
+Plugin = TypeVar("Plugin")
+
+
+class Solver:
+    """With `defaults`, rounding cuts and diving are registered already."""
+
+    def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
+        self._model, self._parameters = model, parameters or Parameters()
+        self._names = {"pool", "rows"}
+        self._plugins = Plugins(
+            Registered(Reliability(), "Reliability", Schedule()),
+            Registered(Plunging(), "Plunging", Schedule()),
+        )
+        if defaults:
+            self.add_separator(RoundingCuts(), Schedule(every=0, root_rounds=50, max_parallelism=0.5))
+            self.add_heuristic(Diving())
+
+    def add_lazy(self, constraints: LazyConstraints, *, name: str | None = None) -> None:
+        self._plugins.lazy.append(self._register(constraints, "enforce", name))
+
+    def add_separator(
+        self, separator: Separator, schedule: Schedule | None = None, *, name: str | None = None
+    ) -> None:
+        self._plugins.separators.append(self._register(separator, "separate", name, schedule))
+
+    def add_heuristic(
+        self, heuristic: Heuristic, schedule: Schedule | None = None, *, name: str | None = None
+    ) -> None:
+        self._plugins.heuristics.append(self._register(heuristic, "propose", name, schedule))
+
+    def add_propagator(
+        self, propagator: Propagator, schedule: Schedule | None = None, *, name: str | None = None
+    ) -> None:
+        self._plugins.propagators.append(self._register(propagator, "propagate", name, schedule))
+
+    def add_observer(self, observer: Observer) -> None:
+        self._plugins.observers.append(self._register(observer, "notify", None).plugin)
+
+    def set_branching(self, rule: BranchingRule, *, name: str | None = None) -> None:
+        self._plugins.branching = self._register(rule, "choose", name)
+
+    def set_node_order(self, order: NodeOrder, *, name: str | None = None) -> None:
+        self._plugins.node_order = self._register(order, "choose", name)
+
+    def solve(
+        self,
+        *,
+        start: ArrayLike | None = None,
+        known_bound: float = -np.inf,
+        stop: threading.Event | None = None,
+        debug_solution: ArrayLike | None = None,
+    ) -> Result:
+        """Search until the optimum is proved, a limit is hit, `stop` is set or Ctrl-C is pressed.
+
+        `start` is checked like any heuristic solution. `known_bound` is a lower bound that the caller
+        vouches for. A cut that `debug_solution` violates raises `InvalidCutError`.
+        """
+        model, stop = self._model, stop or threading.Event()
+        debug = None if debug_solution is None else np.asarray(debug_solution, np.float64)
+        if debug is not None and debug.shape != (model.num_columns,):
+            raise ValueError(f"debug_solution has {debug.size} values for {model.num_columns} columns")
+        with stop_on_interrupt(stop):
+            run = Run(model, self._parameters, replace(self._plugins), stop, debug)
+            if (model.lower > model.upper).any() or (model.rows.lower > model.rows.upper).any():
+                return _no_solution(run)
+            state = State(run, Role(), Scope.whole(model.num_columns), model, 0.0)
+            state.raise_bound(known_bound)
+            run.stats.nodes = 1
+            try:
+                if start is not None:
+                    offer(state, np.asarray(start, np.float64), "start")
+                state.check_stop()
+                search(state)
+            except Stopped:
+                pass
+            state.open_nodes *= state.bound < state.value
+            state.emit("finish")
+        return _result(state)
+
+    def _register(
+        self, plugin: Plugin, method: str, name: str | None, schedule: Schedule | None = None
+    ) -> Registered[Plugin]:
+        stem = name or type(plugin).__name__
+        if not callable(getattr(plugin, method, None)):
+            raise TypeError(f"{stem} has no method {method}()")
+        names = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(self._names) + 2))
+        unique = next(candidate for candidate in names if candidate not in self._names)
+        self._names.add(unique)
+        return Registered(plugin, unique, schedule or Schedule())
+
+
+def _result(state: State) -> Result:
+    run, bound = state.run, min(state.rounded(state.bound), state.value)
+    if bound == np.inf:
+        return _no_solution(run)
+    status: Status = "optimal" if state.is_solved else run.stopped_by or "interrupted"
+    return Result(
+        status=status,
+        x=state.incumbent,
+        objective=state.value,
+        bound=state.value if state.is_solved else bound,
+        lp_bound=state.lp_bound,
+        root_bound=state.root_bound,
+        seconds=run.seconds,
+        stats=run.stats,
+    )
+
+
+def _no_solution(run: Run) -> Result:
+    bounds = dict.fromkeys(("objective", "bound", "lp_bound", "root_bound"), np.inf)
+    return Result(status="infeasible", x=None, seconds=run.seconds, stats=run.stats, **bounds)

@@ -1,0 +1,86 @@
+"""What a run cost, and what each plug-in contributed."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+
+_ITERATIONS_PER_SOLVE = 30  # the fixed cost of a solve, in iterations
+_SMALLEST_LP = 5000  # below this many nonzeros, an iteration gets no cheaper
+
+
+@dataclass
+class PluginStatistics:
+    kind: str
+    calls: int = 0
+    seconds: float = 0.0
+    found: int = 0
+    """Cuts, solutions or tightened bounds that it returned."""
+    kept: int = 0
+    """Those that entered the LP or improved the incumbent."""
+    gain: float = 0.0
+    """Root bound gained by a separator's cuts, or objective gained by a heuristic's solutions."""
+
+
+@dataclass
+class Statistics:
+    nodes: int = 0
+    restarts: int = 0
+    splits: int = 0
+    lp_solves: int = 0
+    lp_iterations: int = 0
+    lp_seconds: float = 0.0
+    work: int = 0
+    """A repeatable stand-in for time, by which effort is shared out."""
+    plugins: dict[str, PluginStatistics] = field(default_factory=dict)
+    _in_heuristic: bool = field(default=False, repr=False)
+
+    def count_lp(self, iterations: int, nonzeros: int, seconds: float) -> None:
+        self.lp_solves += 1
+        self.lp_iterations += iterations
+        self.lp_seconds += seconds
+        self.work += (iterations + _ITERATIONS_PER_SOLVE) * (nonzeros + _SMALLEST_LP)
+
+    @contextmanager
+    def call(self, name: str, kind: str) -> Iterator[PluginStatistics]:
+        """Time one call. Whatever a heuristic sets in motion is on its own account."""
+        nested = self._in_heuristic
+        record = PluginStatistics(kind) if nested else self.plugins.setdefault(name, PluginStatistics(kind))
+        self._in_heuristic = nested or kind == "heuristic"
+        started = time.perf_counter()
+        try:
+            yield record
+        finally:
+            self._in_heuristic = nested
+            record.calls += 1
+            record.seconds += time.perf_counter() - started
+
+    def credit(self, name: str, kept: int, gain: float) -> None:
+        if not self._in_heuristic:
+            self.plugins[name].kept += kept
+            self.plugins[name].gain += gain
+
+    def add(self, other: Statistics) -> None:
+        _add_numbers(self, other)
+        for name, record in other.plugins.items():
+            _add_numbers(self.plugins.setdefault(name, PluginStatistics(record.kind)), record)
+
+    def table(self) -> str:
+        width = max(map(len, [*self.plugins, "plug-in"]))
+        lines = [
+            f"{'plug-in':{width}}  {'kind':10} {'calls':>8} {'seconds':>8} {'found':>8} {'kept':>8} {'gain':>9}"
+        ]
+        lines += [
+            f"{name:{width}}  {p.kind:10} {p.calls:8} {p.seconds:8.2f} {p.found:8} {p.kept:8} {p.gain:9.2f}"
+            for name, p in self.plugins.items()
+        ]
+        lines.append(f"LP: {self.lp_solves} solves, {self.lp_iterations} iterations, {self.lp_seconds:.2f} s")
+        return "\n".join(lines)
+
+
+def _add_numbers(total: Statistics | PluginStatistics, part: Statistics | PluginStatistics) -> None:
+    for entry in fields(total):
+        if entry.type in ("int", "float"):
+            setattr(total, entry.name, getattr(total, entry.name) + getattr(part, entry.name))

@@ -1,0 +1,64 @@
+"""Settings of the search, its heuristics and the built-in cut families other than EFPS."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bnc.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class EntrySettings(Schedule):
+    """Entry cuts at fractional points."""
+
+    enabled: bool = True
+    """Separate this family."""
+    max_size: int = field(default=40, metadata={"minimum": 1})
+    """Most buses in a cut's set."""
+    max_steps: int = field(default=100, metadata={"minimum": 1})
+    """Most steps of the search for a set, from each bus."""
+
+
+@dataclass(frozen=True)
+class RoundingSettings(Schedule):
+    """Chvátal-Gomory cuts from the rows of the basis inverse."""
+
+    enabled: bool = True
+    """Separate this family."""
+    max_parallelism: float = 0.5
+    delay: int = 4
+    multiples: int = field(default=3, metadata={"minimum": 1})
+    """Each row is tried times ±1, ±2, ... up to this."""
+    max_length: int = field(default=600, metadata={"minimum": 1})
+    """Most nonzeros in a cut."""
+    max_coefficient: int = field(default=12, metadata={"minimum": 1})
+    """Largest coefficient in a cut."""
+
+
+@dataclass(frozen=True)
+class HeuristicSettings:
+    """Primal heuristics. A greedy placement is always built before the search."""
+
+    enabled: bool = True
+    """Run those below."""
+    greedy: bool = True
+    """Round the LP point and complete it greedily."""
+    diving: bool = True
+    """Fix columns far apart and solve the LP again, until it is integral."""
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """The branch-and-bound tree."""
+
+    branching: Literal["reliability", "strong", "pseudocost", "most-fractional"] = "reliability"
+    """The branching rule."""
+    node_order: Literal["plunging", "best-bound", "depth-first"] = "plunging"
+    """Which open node is solved next."""
+    propagation: bool = True
+    """Tighten bounds from row activities."""
+    reduced_cost_fixing: bool = True
+    """Fix columns that cannot change in a better placement."""
+    restarts: bool = True
+    """Restart on a smaller model after much has been fixed."""
+    splitting: bool = True
+    """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""

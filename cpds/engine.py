@@ -1,0 +1,64 @@
+"""Setting up the branch and cut for a formulation."""
+
+import bnc
+from cpds.config.schema import Config
+from cpds.heuristics.greedy import GuidedGreedy
+from cpds.models import Formulation
+from cpds.separation import optional_separators
+from cpds.separation.entry_search import EntrySeparator
+
+_BRANCHING: dict[str, bnc.BranchingRule] = {
+    "reliability": bnc.Reliability(),
+    "strong": bnc.Strong(),
+    "pseudocost": bnc.Pseudocost(),
+    "most-fractional": bnc.MostFractional(),
+}
+_NODE_ORDERS: dict[str, bnc.NodeOrder] = {
+    "plunging": bnc.Plunging(),
+    "best-bound": bnc.BestBound(),
+    "depth-first": bnc.DepthFirst(),
+}
+
+
+def make_solver(formulation: Formulation, config: Config, seconds: float) -> bnc.Solver:
+    search = config.search
+    parameters = bnc.Parameters(
+        lp=config.lp,
+        time_limit=seconds,
+        node_limit=config.node_limit,
+        gap_limit=config.gap_limit,
+        seed=config.seed,
+        propagation=search.propagation,
+        reduced_cost_fixing=search.reduced_cost_fixing,
+        restarts=search.restarts,
+        splitting=search.splitting and config.decomposition.enabled,
+    )
+    solver = bnc.Solver(formulation.model, parameters, defaults=False)
+    solver.set_branching(_BRANCHING[search.branching], name=search.branching)
+    solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
+    for name, constraints in formulation.lazy.items():
+        solver.add_lazy(constraints, name=name)
+    _add_separators(solver, formulation, config)
+    if config.heuristics.enabled:
+        _add_heuristics(solver, formulation, config)
+    return solver
+
+
+def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
+    entry, rounding = config.entry, config.rounding
+    if entry.enabled:
+        solver.add_separator(
+            EntrySeparator(formulation.layout, entry.max_size, entry.max_steps), entry, name="entry"
+        )
+    for name, separator, schedule in optional_separators(formulation.layout, config):
+        solver.add_separator(separator, schedule, name=name)
+    if rounding.enabled:
+        cuts = bnc.RoundingCuts(rounding.multiples, rounding.max_length, rounding.max_coefficient)
+        solver.add_separator(cuts, rounding, name="rounding")
+
+
+def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
+    if config.heuristics.greedy:
+        solver.add_heuristic(GuidedGreedy(formulation), name="greedy")
+    if config.heuristics.diving:
+        solver.add_heuristic(bnc.Diving(), name="dive")

@@ -1,0 +1,20 @@
+"""The default model: the paper's rows, made complete by entry cuts in place of EFPS cuts."""
+
+from cpds.config.schema import Config
+from cpds.instance import Instance
+from cpds.layout import Layout
+from cpds.models import families
+from cpds.models.formulation import Formulation
+from cpds.separation.entry_lazy import LazyEntryCuts
+
+
+def build(instance: Instance, config: Config) -> Formulation:
+    layout = Layout.of(instance)
+    rows = [
+        families.covering(layout),
+        families.capacity(layout),
+        *families.optional_rows(layout, config.formulation),
+    ]
+    return Formulation(
+        layout, families.binary_model(layout, rows), {"entry-lazy": LazyEntryCuts(layout)}, layout.encode
+    )

@@ -1,0 +1,135 @@
+"""The bounds of a whole instance, added up from the searches of its parts."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import bnc
+from cpds.config.schema import Config
+
+
+class Tally:
+    """Keeps the log, the progress and the trace, and stops all searches once the totals suffice."""
+
+    def __init__(self, config: Config, started: float, stop: threading.Event, log: bool) -> None:
+        self._config, self._started, self.stop = config, started, stop
+        self._log = bnc.Log() if log else None
+        self._lock = threading.Lock()
+        self._latest: dict[int, bnc.Event] = {}
+        self._offset, self._known_bound, self._known_objective = 0, 0, math.inf
+        self.progress: list[dict[str, Any]] = []
+        self.trace: list[dict[str, Any]] = []
+
+    def begin(
+        self, offset: int, ranges: list[tuple[int, float]], known_bound: int, known_objective: float
+    ) -> None:
+        """`ranges` are the parts' first bounds and objectives; the `known` ones concern the whole."""
+        self._offset, self._known_bound, self._known_objective = offset, known_bound, known_objective
+        self._latest = {
+            part: bnc.Event(
+                kind="incumbent",
+                seconds=0,
+                nodes=0,
+                open_nodes=0,
+                bound=bound,
+                objective=objective,
+                num_cuts=0,
+            )
+            for part, (bound, objective) in enumerate(ranges)
+        }
+        blank = bnc.Event(
+            kind="incumbent", seconds=0, nodes=0, open_nodes=0, bound=0, objective=0, num_cuts=0
+        )
+        self._publish(replace(blank, source="start" if known_objective < math.inf else "greedy"))
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self._config.time_limit
+        return math.inf if limit is None else max(0.0, limit - self.seconds)
+
+    def observer(self, part: int) -> bnc.Observer:
+        return _PartObserver(self, part)
+
+    def is_close_enough(self, bound: float, objective: float) -> bool:
+        return objective < math.inf and objective - bound <= self._config.gap_limit * objective
+
+    def update(self, part: int, event: bnc.Event) -> None:
+        with self._lock:
+            before = self._latest[part]
+            bound, objective = max(before.bound, event.bound), min(before.objective, event.objective)
+            self._latest[part] = replace(event, bound=bound, objective=objective)
+            if event.kind == "round" and self._config.trace:
+                self._add_to_trace(part, event)
+            is_news = objective < before.objective or event.kind == "restart"
+            self._publish(event if is_news else replace(event, kind="node", source=""), part)
+
+    def finish(self, bound: float, objective: float) -> None:
+        if self._log and self._latest:
+            total = self._total(next(iter(self._latest.values())), None)
+            self._log.notify(replace(total, kind="finish", source="", bound=bound, objective=objective))
+        self._add_to_progress(bound, objective)
+
+    def _total(self, event: bnc.Event, moving: int | None) -> bnc.Event:
+        """The bounds of all parts but the `moving` one are rounded up."""
+        events = self._latest
+        bound = self._offset + sum(
+            e.bound if part == moving else round_up(e.bound) for part, e in events.items()
+        )
+        return replace(
+            event,
+            seconds=self.seconds,
+            nodes=sum(e.nodes for e in events.values()),
+            open_nodes=sum(e.open_nodes for e in events.values()),
+            bound=max(self._known_bound, bound),
+            objective=min(self._known_objective, self._offset + sum(e.objective for e in events.values())),
+        )
+
+    def _publish(self, event: bnc.Event, moving: int | None = None) -> None:
+        total = self._total(event, moving)
+        if self._log:
+            self._log.notify(total)
+        self._add_to_progress(round_up(total.bound), total.objective)
+        if self.is_close_enough(round_up(total.bound), total.objective):
+            self.stop.set()
+
+    def _add_to_progress(self, bound: float, objective: float) -> None:
+        entry = {"lower_bound": _count(bound), "objective": _count(objective)}
+        if not self.progress or any(self.progress[-1][key] != value for key, value in entry.items()):
+            self.progress.append({"seconds": round(self.seconds, 4), **entry})
+
+    def _add_to_trace(self, part: int, event: bnc.Event) -> None:
+        others = self._offset + sum(round_up(e.bound) for other, e in self._latest.items() if other != part)
+        bound = others + (math.inf if event.node_bound is None else event.node_bound)
+        self.trace.append(
+            {
+                "seconds": round(self.seconds, 4),
+                "part": part,
+                "node": event.nodes,
+                "round": event.round,
+                "bound": round(bound, 6) if math.isfinite(bound) else None,
+                "cuts": event.cuts,
+            }
+        )
+
+
+@dataclass(frozen=True)
+class _PartObserver:
+    tally: Tally
+    part: int
+
+    def notify(self, event: bnc.Event) -> None:
+        self.tally.update(self.part, event)
+
+
+def round_up(bound: float) -> float:
+    return math.ceil(bound - 1e-6) if math.isfinite(bound) else bound
+
+
+def _count(value: float) -> int | None:
+    return round(value) if math.isfinite(value) else None

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import bnc
+from tests.bnc.programs import oracle, random_program, side_by_side
+
+
+def check(model, solver):
+    optimum, solution = oracle(model)
+    result = solver.solve(debug_solution=solution)
+    assert result.status == ("infeasible" if solution is None else "optimal")
+    assert result.objective == pytest.approx(optimum, abs=1e-4)
+    assert result.bound == result.objective
+    if solution is not None:
+        assert model.rows.violation(result.x).max() <= 1e-6
+        assert model.objective @ result.x == pytest.approx(optimum, abs=1e-4)
+        assert result.lp_bound <= result.root_bound <= optimum + 1e-4
+    return result
+
+
+@pytest.mark.parametrize("lp", ["highs", "gurobi"])
+def test_defaults_agree_with_a_mip_solver(lp):
+    models = [random_program(seed) for seed in range(120)]
+    statuses = [check(model, bnc.Solver(model, bnc.Parameters(lp=lp))).status for model in models]
+    assert 5 <= statuses.count("infeasible") <= 60
+
+
+@pytest.mark.parametrize("order", [bnc.BestBound(), bnc.DepthFirst(), bnc.Plunging()])
+@pytest.mark.parametrize("rule", [bnc.MostFractional(), bnc.Pseudocost(), bnc.Strong(), bnc.Reliability()])
+@pytest.mark.parametrize("lp", ["highs", "gurobi"])
+def test_every_rule_and_order_is_exact(lp, rule, order):
+    nodes = 0
+    for seed in range(200, 212):
+        model = random_program(seed)
+        solver = bnc.Solver(model, bnc.Parameters(lp=lp), defaults=False)
+        solver.set_branching(rule)
+        solver.set_node_order(order)
+        nodes += check(model, solver).stats.nodes
+    assert nodes > 30
+
+
+@pytest.mark.parametrize("switch", ["propagation", "reduced_cost_fixing", "splitting"])
+def test_each_technique_can_be_switched_off(switch):
+    for seed in range(300, 320):
+        model = random_program(seed)
+        check(model, bnc.Solver(model, bnc.Parameters(**{switch: False})))
+
+
+@pytest.mark.parametrize("lp", ["highs", "gurobi"])
+def test_independent_blocks_are_split_and_exact(lp):
+    splits = 0
+    for seed in range(30):
+        model = side_by_side([random_program(1000 + 3 * seed + block, 7) for block in range(3)])
+        splits += check(model, bnc.Solver(model, bnc.Parameters(lp=lp), defaults=seed % 3 == 0)).stats.splits
+    assert splits >= 5
+
+
+def test_trees_of_parts_add_up():
+    weights = [[5, 7, 9, 11, 13, 15]]
+    block = bnc.Model([-6, -8, -10, -12, -14, -16], bnc.Rows.from_matrix(np.array(weights), upper=30))
+    model = side_by_side([block] * 4)
+    split, whole = (
+        check(model, bnc.Solver(model, bnc.Parameters(splitting=on), defaults=False)) for on in (True, False)
+    )
+    assert split.stats.nodes <= 2 * 4 * bnc.Solver(block, defaults=False).solve().stats.nodes
+    assert split.stats.nodes < whole.stats.nodes
