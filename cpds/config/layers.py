@@ -1,0 +1,50 @@
+"""From layers of settings to one checked `Config`, and back."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from cpds.config.convert import convert, overlay
+from cpds.config.models import ModelName
+from cpds.config.presets import preset
+from cpds.config.schema import Config
+from cpds.errors import InputError
+
+Layer = Mapping[str, Any] | Config
+
+
+def merge_layers(*layers: Layer) -> dict[str, Any]:
+    """One nested dict of what the layers set, later ones winning. Keys are checked, values not yet."""
+    settings: dict[str, Any] = {}
+    for layer in layers:
+        overlay(Config, settings, layer)
+    return settings
+
+
+def make_config(*layers: Layer) -> Config:
+    """The chosen model's preset, overridden by each layer in turn. Keys may be nested or dotted."""
+    settings = merge_layers(*layers)
+    model = convert(ModelName, settings.get("model", Config.model), "model")
+    config: Config = convert(Config, merge_layers(preset(model), settings), "")
+    if config.model == "fort":
+        _refuse_propagation_rows(config)
+    return config
+
+
+def to_dict(config: Config) -> dict[str, Any]:
+    """Every setting as JSON data, from which `make_config` builds the same configuration."""
+    return asdict(
+        config, dict_factory=lambda items: {k: list(v) if isinstance(v, tuple) else v for k, v in items}
+    )
+
+
+def _refuse_propagation_rows(config: Config) -> None:
+    switches = {
+        "formulation.inp": config.formulation.inp,
+        "formulation.outp": config.formulation.outp,
+        "formulation.init": config.formulation.init,
+        "efps.enabled": config.efps.enabled,
+        "entry.enabled": config.entry.enabled,
+    }
+    if on := [key for key, value in switches.items() if value]:
+        raise InputError(f"the model fort has no propagation columns, so it cannot take {', '.join(on)}")

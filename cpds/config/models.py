@@ -1,0 +1,90 @@
+"""Settings of the formulation, of fractional EFPS separation and of users' separators."""
+
+import json
+import re
+import sys
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from bnc.schedule import Schedule
+
+ModelName = Literal[
+    "strong",
+    "fps",
+    "efps",
+    "efps-inp",
+    "efps-outp",
+    "efps-inp-outp",
+    "efps-outp-init",
+    "bri",
+    "bri-outp",
+    "jov",
+    "fort",
+]
+
+
+@dataclass(frozen=True)
+class FormulationSettings:
+    """Optional rows that the model starts with."""
+
+    inp: bool = False
+    """InP: at most one propagation enters a bus."""
+    outp: bool = True
+    """OutP: at most one propagation leaves a bus, and none leaves a PMU that watches all its neighbours."""
+    init: bool = False
+    """The rows of all 2-cycles: FPS rows in the model `fps`, EFPS rows in the others."""
+    links: bool = True
+    """A row `w[u,v] <= s[u]` for each channel."""
+
+
+@dataclass(frozen=True)
+class EfpsSettings(Schedule):
+    """Cuts from cycles of the precedence digraph, at fractional points."""
+
+    enabled: bool = False
+    """Separate this family."""
+    finder: Literal["exact", "clamped", "threshold", "short"] = "exact"
+    """How cycles are found. Only `exact` finds a violated EFPS whenever there is one."""
+    inequality: Literal["efps", "fps", "entry"] = "efps"
+    """What is written for a cycle: its EFPS, its most violated FPS, or the entry cut on its buses."""
+    trim: bool = True
+    """Shorten each cycle along its chords, as long as the EFPS becomes no less violated."""
+    threshold: float = field(default=0.5, metadata={"minimum": 0, "maximum": 1})
+    """The finder `threshold` walks along the precedences whose propagations sum to at least this."""
+    max_length: int = field(default=3, metadata={"minimum": 2})
+    """The finder `short` looks at cycles of at most this many buses."""
+    entry_slack: float = field(default=0.0, metadata={"minimum": 0})
+    """The inequality `entry` is also tried on cycles whose EFPS holds with less slack than this."""
+    min_violation: float = field(default=1e-4, metadata={"minimum": 1e-6, "maximum": 0.99})
+    """A cut must be violated by more than this."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class UserSeparator(Schedule):
+    """A separator of your own. A bare string stands for its `target`."""
+
+    target: str
+    """`module:object` or `path/file.py:object`. A path in a configuration file is relative to that file."""
+    name: str | None = None
+    """Its name in the statistics and the trace; by default that of the object."""
+    options: dict[str, Any] = field(default_factory=dict, hash=False)
+    """Keyword arguments for the object."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(r".+:[^\W\d][\w.]*", self.target):
+            raise ValueError(f"target must be module:object or path/file.py:object, not {self.target!r}")
+        try:
+            json.dumps(self.options, allow_nan=False)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"options are stored with the result, so must be plain data: {error}") from None
+
+    @staticmethod
+    def expand(short: object) -> dict[str, object]:
+        """The settings that a bare target stands for. A class or function is replaced by its name."""
+        if not callable(short):
+            return {"target": short}
+        module, name = getattr(short, "__module__", ""), getattr(short, "__qualname__", "")
+        if getattr(sys.modules.get(module), name, None) is not short:
+            raise ValueError(f"{name or short!r} must be defined at the top level of a module or script")
+        return {"target": f"{module}:{name}"}
