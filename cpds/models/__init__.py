@@ -1,0 +1,6 @@
+"""The integer programs: the paper's, and `strong`."""
+
+from cpds.models.catalogue import build
+from cpds.models.formulation import Formulation
+
+__all__ = ["Formulation", "build"]

@@ -1,0 +1,30 @@
+"""FPS-IP, EFPS-IP and FORT-IP: the models whose exponential family is added as it is violated."""
+
+from cpds.config.models import FormulationSettings
+from cpds.instance import Instance
+from cpds.layout import Layout
+from cpds.models.families import binary_model, capacity, covering, optional_rows
+from cpds.models.formulation import Formulation
+from cpds.separation.forts import FortConstraints
+from cpds.separation.lazy import CycleConstraints
+
+
+def fps(instance: Instance, settings: FormulationSettings) -> Formulation:
+    return _cycle_model(instance, settings, extended=False)
+
+
+def efps(instance: Instance, settings: FormulationSettings) -> Formulation:
+    return _cycle_model(instance, settings, extended=True)
+
+
+def fort(instance: Instance, settings: FormulationSettings) -> Formulation:
+    layout = Layout.of(instance, propagations=False, idle_channels=True)
+    model = binary_model(layout, [capacity(layout), *optional_rows(layout, settings)])
+    return Formulation(layout, model, {"lazy-fort": FortConstraints(layout)}, layout.encode)
+
+
+def _cycle_model(instance: Instance, settings: FormulationSettings, *, extended: bool) -> Formulation:
+    layout = Layout.of(instance, idle_channels=True)
+    rows = [covering(layout), capacity(layout), *optional_rows(layout, settings, extended=extended)]
+    lazy = {"lazy-efps" if extended else "lazy-fps": CycleConstraints(layout, extended=extended)}
+    return Formulation(layout, binary_model(layout, rows), lazy, layout.encode)

@@ -1,0 +1,62 @@
+"""Cuts from cycles of the precedence digraph at fractional points."""
+
+import numpy as np
+
+from bnc import Point, Rows
+from bnc.arrays import Floats
+from cpds.config.models import EfpsSettings
+from cpds.layout import Layout
+from cpds.precedence import Precedences
+from cpds.separation.cycles import Cycles
+from cpds.separation.paths import exact_cycles, lightest_cycles
+from cpds.separation.walks import walk_backwards
+
+
+class CycleSeparator:
+    """An arc e weighs 1 - y(φ(e)), so a cycle's EFPS is violated by 1 minus the cycle's weight.
+
+    For FPS rows the largest `y` of φ(e) takes the place of the sum.
+    """
+
+    def __init__(self, layout: Layout, settings: EfpsSettings) -> None:
+        self.layout = layout
+        self.settings = settings
+        self.digraph = Precedences.of(layout)
+
+    def separate(self, point: Point) -> Rows | None:
+        settings = self.settings
+        support = self.digraph.largest if settings.inequality == "fps" else self.digraph.total
+        weights = 1 - support(np.clip(point.x, 0, 1))
+        cycles = self._find(point, weights)
+        if not len(cycles):
+            return None
+        if settings.trim:
+            cycles = cycles.trimmed(weights).distinct()
+        rows = self._write(point, cycles)
+        return rows.take(rows.violation(point.x) > settings.min_violation)
+
+    def _find(self, point: Point, weights: Floats) -> Cycles:
+        digraph, settings = self.digraph, self.settings
+        sources = np.unique(digraph.heads[digraph.largest(point.active.astype(np.float64)) > 0])
+        limit = 1 - settings.min_violation + (settings.entry_slack if settings.inequality == "entry" else 0)
+        match settings.finder:
+            case "exact":
+                return exact_cycles(digraph, weights, limit, sources)
+            case "clamped":
+                return lightest_cycles(digraph, np.maximum(weights, 0), limit, sources)
+            case "short":
+                return lightest_cycles(digraph, weights, limit, sources, settings.max_length)
+            case "threshold":
+                rounded_up = 1 - weights >= max(settings.threshold - 1e-9, 1e-9)
+                return walk_backwards(digraph, digraph.on_cycles(rounded_up), sources, point.rng)
+
+    def _write(self, point: Point, cycles: Cycles) -> Rows:
+        match self.settings.inequality:
+            case "efps":
+                return cycles.efps_rows()
+            case "fps":
+                return cycles.fps_rows(point.x, point.rng)
+            case "entry":
+                from cpds.separation.entry import entry_cuts
+
+                return entry_cuts(self.layout, point.x, cycles.indptr, cycles.buses)
