@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cpds.io.labels import indexed, labelled
     from cpds.io.loading import Loaded, load
+    from cpds.io.results import read_result, write_result
     from cpds.io.text import InputWarning
 
-__all__ = ["InputWarning", "Loaded", "indexed", "labelled", "load"]
+__all__ = ["InputWarning", "Loaded", "indexed", "labelled", "load", "read_result", "write_result"]
 
 # Loaded on first use, so that the text and output helpers come without numpy.
 _MODULES = {
@@ -17,6 +18,8 @@ _MODULES = {
     "indexed": "labels",
     "labelled": "labels",
     "load": "loading",
+    "read_result": "results",
+    "write_result": "results",
 }
 
 

@@ -36,7 +36,7 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
             bracketed = re.fullmatch(r"\s*\[([\d\s,;]*)\];?\s*", text)  # as MATLAB and numpy print them
             return _labelled_set(re.findall(r"\d+", bracketed[1]) if bracketed else parse_json(text), index)
     with naming(name):
-        return _labelled_set(_inline(given, index) if isinstance(given, str) else given, index)
+        return _labelled_set(inline_labels(given, index) if isinstance(given, str) else given, index)
 
 
 def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
@@ -61,7 +61,7 @@ def _is_file(given: FilePath, index: BusIndex) -> bool:
     return bool(looks_like_one) and not any(map(index.knows, given.split(",")))
 
 
-def _inline(text: str, index: BusIndex) -> list[str]:
+def inline_labels(text: str, index: BusIndex) -> list[str]:
     if index.knows(text):
         return [text]
     items = [item.strip() for item in re.split("[,;]", text)]
@@ -116,7 +116,7 @@ def column_of(header: list[str], names: Iterable[str]) -> int | None:
     return next((header.index(name) for name in names if name in header), None)
 
 
-def _rows(text: str, index: BusIndex) -> list[Row]:
+def label_rows(text: str, index: BusIndex) -> list[Row]:
     """Rows in which a label with spaces stays whole."""
     whole = read_rows(text, spaces_split=False)
     return (
@@ -125,7 +125,7 @@ def _rows(text: str, index: BusIndex) -> list[Row]:
 
 
 def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int]:
-    header, rows = split_header(_rows(text, index), index, source)
+    header, rows = split_header(label_rows(text, index), index, source)
     bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS[name])
     is_table = len(header) > 1 and any(len(row.cells) > 1 for row in rows)
     if is_table and bus_column is None and flag_column:
@@ -141,7 +141,7 @@ def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int
     for row in rows:
         with naming(f"line {row.line}"):
             if bus_column is None:
-                buses += [index[label] for cell in row.cells if cell for label in _inline(cell, index)]
+                buses += [index[label] for cell in row.cells if cell for label in inline_labels(cell, index)]
             elif flag_column is None or (
                 not is_missing(row.cell(flag_column)) and flag(row.cell(flag_column), name)
             ):

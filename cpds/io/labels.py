@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bnc.arrays import Bools
 from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.io.text import quoted
@@ -59,6 +60,10 @@ def plain_spelling(label: object) -> str:
     if number is not None:
         return str(number)
     return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+
+
+def labels_of(instance: Instance, chosen: Bools) -> list[Hashable]:
+    return [instance.labels[bus] for bus in np.flatnonzero(chosen).tolist()]
 
 
 def labelled(instance: Instance, placement: Placement) -> dict[Hashable, list[Hashable]]:

@@ -141,6 +141,15 @@ def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
     return Loaded(instance, record, grid.positions, grid.absent)
 
 
+def load_topology(source: Source, options: Mapping[str, Any]) -> Loaded:
+    """Like `assemble`, for looking at a network: if zero injection is not stated, the record says so."""
+    if source.grid.rules or options.get("zero_injection") is not None:
+        return assemble(source, options)
+    loaded = assemble(source, {**options, "zero_injection": "none"})
+    loaded.record.update(zero_injection_buses=None, zero_injection_rule=None, options={}, fingerprint=None)
+    return loaded
+
+
 def _zero_injection(source: Source, given: Buses | None, index: BusIndex) -> tuple[str, Rule]:
     count = len(index.labels)
     name = "auto" if given is None else given.strip().lower() if isinstance(given, str) else "list"

@@ -2,14 +2,19 @@
 
 import csv
 import io
+import json
+import math
 import os
 import re
 import shutil
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from cpds.errors import InputError
 from cpds.io.text import FilePath
+
+PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -74,6 +79,23 @@ def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> st
     writer.writerow(map(csv_cell, columns))
     writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
     return buffer.getvalue()
+
+
+def json_text(data: Mapping[str, Any]) -> str:
+    """Strict JSON with one top-level key a line, so that the head of a long result can be read."""
+    entries = (f"  {json.dumps(name)}: {json.dumps(_plain(value))}" for name, value in data.items())
+    return "{\n" + ",\n".join(entries) + "\n}"
+
+
+def _plain(value: Any) -> Any:
+    """`value` without numpy types, and with `None` for the infinities that JSON cannot spell."""
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _temporary(target: Path) -> Path:

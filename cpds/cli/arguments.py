@@ -1,0 +1,93 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from cpds.io.text import quoted
+
+if TYPE_CHECKING:
+    from cpds.io import Loaded
+
+NETWORK_HELP = "a grid file, or the name of a MATPOWER case such as case300"
+_NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored")
+_SETTING_FLAGS = ("model", "lp", "time_limit", "node_limit", "gap_limit", "seed", "threads")
+
+
+def channel_count(text: str) -> int | None:
+    if text.strip().lower() in ("unlimited", "inf"):
+        return None
+    if not (text.strip().isdecimal() and len(text) < 19):
+        raise argparse.ArgumentTypeError(f"expected 0, 1, 2, ... or unlimited, not {quoted(text)}")
+    return int(text)
+
+
+def add_k(parser: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
+    """`None` means unlimited, so an absent `-k` leaves no attribute at all."""
+    parser.add_argument("-k", type=channel_count, required=required, default=argparse.SUPPRESS, help=purpose)
+
+
+def add_network_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("network", "BUSES is a file of labels, or labels such as 4,7,12")
+    group.add_argument(
+        "--zero-injection",
+        metavar="RULE|BUSES",
+        help="auto (the default: as marked in the file, or no load and no generator), all, none, "
+        "benchmark (also an unloaded slack bus with one generator), or the buses themselves",
+    )
+    group.add_argument(
+        "--capacities",
+        metavar="FILE|BUS=N,...",
+        help="channels of a PMU at these buses, in place of k; a file has rows bus,capacity",
+    )
+    group.add_argument("--installed", metavar="BUSES", help="buses that already hold a PMU (it is counted)")
+    group.add_argument("--forbidden", metavar="BUSES", help="buses that cannot hold a PMU")
+    group.add_argument("--monitored", metavar="BUSES", help="buses that are monitored without any PMU")
+
+
+def network_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in _NETWORK_OPTIONS if (value := getattr(args, name)) is not None}
+
+
+def load_network(args: argparse.Namespace) -> Loaded:
+    from cpds.io import load
+
+    return load(args.network, **network_options(args))
+
+
+def input_files(args: argparse.Namespace) -> list[str | None]:
+    """What an output file must not overwrite."""
+    return [getattr(args, name, None) for name in ("network", "result", "config", *_NETWORK_OPTIONS)]
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solver", "flags override --set, which overrides --config")
+    group.add_argument(
+        "--model", metavar="NAME", help="strong (the default), or one of the paper's, such as efps"
+    )
+    group.add_argument("--lp", metavar="highs|gurobi", help="solver of the LP relaxations (default: highs)")
+    group.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    group.add_argument("--node-limit", type=int, metavar="N", help="stop after N search nodes")
+    group.add_argument("--gap-limit", type=float, metavar="G", help="stop at this relative gap, such as 0.01")
+    group.add_argument("--seed", type=int, metavar="N", help="random seed (default: 0)")
+    group.add_argument("--threads", type=int, metavar="N", help="threads to use (default: 1)")
+    add_config(group)
+
+
+def add_config(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--config", metavar="FILE.toml", help="settings from a file")
+    group.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="one setting; may be repeated"
+    )
+
+
+def settings(args: argparse.Namespace, **extra: Any) -> dict[str, Any]:
+    """The settings that the command line asks for, checked and merged into one layer."""
+    from cpds.config import make_config, merge_layers, parse_setting, read_config
+
+    flags = {name: value for name in _SETTING_FLAGS if (value := getattr(args, name, None)) is not None}
+    from_file = read_config(args.config) if args.config is not None else {}
+    merged = merge_layers(from_file, *map(parse_setting, args.set), flags, extra)
+    make_config(merged)
+    return merged

@@ -1,0 +1,83 @@
+"""`cpds solve`."""
+
+import argparse
+import sys
+from contextlib import redirect_stdout
+
+from cpds.cli import arguments
+from cpds.cli.wording import counted, describe_network, listed, with_channels
+from cpds.io.output import check_writable, csv_text, json_text, write_atomically
+from cpds.io.results import check_result_path, write_result
+from cpds.io.text import printable
+from cpds.result import Result
+
+_TRACE_COLUMNS = ("seconds", "part", "node", "round", "bound", "cuts")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("network", metavar="NETWORK", help=arguments.NETWORK_HELP)
+    arguments.add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited", required=True)
+    arguments.add_network_options(parser)
+    arguments.add_settings(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o", "--output", metavar="FILE", help="save the result as JSON, or the placement as .csv"
+    )
+    group.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    group.add_argument("--trace", metavar="FILE", help="save the bound after each cut round as CSV")
+    group.add_argument("-q", "--quiet", action="store_true", help="print no solver log")
+
+
+def run(args: argparse.Namespace) -> int:
+    from cpds import solve
+
+    if args.output is not None:
+        check_result_path(args.output, arguments.input_files(args))
+    if args.trace is not None:
+        check_writable(args.trace, inputs=[*arguments.input_files(args), args.output])
+    settings = arguments.settings(args, **({"trace": True} if args.trace else {}))
+    network = arguments.load_network(args)
+    with redirect_stdout(sys.stderr):  # a user's separator may print
+        result = solve(network, args.k, config=settings, log=not args.quiet)
+    saved = False
+    try:
+        if args.output:
+            write_result(result, args.output)
+            saved = True
+        if args.trace:
+            columns = dict.fromkeys([*_TRACE_COLUMNS, *(name for row in result.trace for name in row)])
+            write_atomically(args.trace, csv_text(list(columns), result.trace))
+    finally:  # a full disk must not cost the answer
+        print(json_text(result.to_dict()) if args.json else summary(result, args.output if saved else None))
+    return int(result.objective is None)
+
+
+def summary(result: Result, saved_as: str | None) -> str:
+    """The verdict comes last, where it stays in view after a long placement."""
+    lines = []
+    if result.placement and not saved_as:
+        width = max(len("PMU"), *(len(printable(bus)) for bus in result.placement))
+        lines.append(f"{'PMU':<{width}}  watches")
+        lines += [f"{printable(bus):<{width}}  {listed(to) or '-'}" for bus, to in result.placement.items()]
+        lines.append("")
+    lines += [describe_network(result.network), _verdict(result)]
+    if saved_as:
+        lines.append(f"Saved to {saved_as}")
+    return "\n".join(lines)
+
+
+def _verdict(result: Result) -> str:
+    if result.status == "infeasible":
+        buses = f": no placement monitors {listed(result.unmonitorable, 20)}" if result.unmonitorable else ""
+        return f"Infeasible with {with_channels(result.k)}{buses}"
+    if result.objective is None or result.lower_bound is None:
+        return f"No placement with {with_channels(result.k)} was found before the stop ({result.status})"
+    found = f"{counted(result.objective, 'PMU')} with {with_channels(result.k)}"
+    effort = f"({result.seconds:.2f} s, {counted(result.stats.get('nodes', 0), 'node')})"
+    if result.status == "optimal":
+        return f"{found}: optimal {effort}"
+    gap = (result.objective - result.lower_bound) / max(result.objective, 1)
+    stopped = (
+        "interrupted" if result.status == "interrupted" else f"{result.status.replace('_', ' ')} reached"
+    )
+    return f"{found}: {stopped}; at least {result.lower_bound} are needed, a gap of {gap:.2%} {effort}"

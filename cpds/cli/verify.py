@@ -1,0 +1,68 @@
+"""`cpds verify`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from cpds.cli import arguments
+from cpds.cli.wording import counted, describe_network, listed, with_channels
+from cpds.io.output import json_text
+from cpds.io.text import printable
+
+if TYPE_CHECKING:
+    from cpds.verify import Reason, Verdict
+
+_PHRASES = {
+    "pmu": "holds a PMU",
+    "given": "is monitored without a PMU",
+    "channel": "is watched by the PMU at {}",
+    "propagation": "is the last unmonitored neighbour of zero-injection bus {}",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("network", metavar="NETWORK", help=arguments.NETWORK_HELP)
+    parser.add_argument(
+        "result",
+        metavar="RESULT",
+        help="a file saved by `cpds solve -o`, or a placement written by hand in lines such as `7: 5, 12`",
+    )
+    arguments.add_k(parser, "channels of a PMU (default: as stored in RESULT, or else unlimited)")
+    parser.add_argument("--why", action="store_true", help="print why each bus is monitored")
+    parser.add_argument("--explain", metavar="BUS", help="print only the steps that lead to this bus")
+    parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
+    arguments.add_network_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from cpds.verify import verify
+
+    k = {"k": args.k} if "k" in args else {}
+    verdict = verify(args.network, args.result, **k, **arguments.network_options(args))
+    reasons = verdict.reasons(args.explain) if args.why or args.explain is not None else []
+    if args.json:
+        steps = [
+            {"bus": str(bus), "rule": rule, "by": by if by is None else str(by)} for bus, rule, by in reasons
+        ]
+        print(json_text(verdict.to_dict() | ({"reasons": steps} if args.why or args.explain else {})))
+    else:
+        print("\n".join([*map(_sentence, reasons), *([""] if reasons else []), *_summary(verdict)]))
+    return int(not verdict.valid)
+
+
+def _sentence(reason: Reason) -> str:
+    return printable(f"{reason.bus} {_PHRASES[reason.rule].format(reason.by)}")
+
+
+def _summary(verdict: Verdict) -> list[str]:
+    lines = [describe_network(verdict.network.record), *verdict.notes]
+    pmus = f"{counted(verdict.placement.size, 'PMU')} with {with_channels(verdict.k)}"
+    if verdict.valid:
+        return [*lines, f"Valid: every bus is monitored by {pmus}"]
+    lines += [f"Not valid: {pmus}", *(f"  {printable(fault)}" for fault in verdict.faults)]
+    if verdict.unmonitored:
+        lines.append(
+            f"  {counted(len(verdict.unmonitored), 'bus')} not monitored: {listed(verdict.unmonitored)}"
+        )
+    return lines

@@ -1,0 +1,37 @@
+"""Phrases that several commands print."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cpds.io.text import printable
+
+RESTRICTIONS = {
+    "capacities": "with a capacity of their own",
+    "installed": "with an installed PMU",
+    "forbidden": "that cannot hold a PMU",
+    "monitored": "monitored without a PMU",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count} {noun}{'' if count == 1 else plural}"
+
+
+def listed(labels: Sequence[object], most: int | None = None) -> str:
+    shown = ", ".join(map(printable, labels[:most]))
+    return shown if most is None or len(labels) <= most else f"{shown} and {len(labels) - most} more"
+
+
+def with_channels(k: int | None) -> str:
+    return "unlimited channels" if k is None else f"k = {k}"
+
+
+def describe_network(record: Mapping[str, Any]) -> str:
+    size = f"{counted(record['buses'], 'bus')}, {counted(record['lines'], 'line')}"
+    text = (
+        f"{printable(record['name'])}: {size}, "
+        f"{record['zero_injection_buses']} with zero injection ({record['zero_injection_rule']})"
+    )
+    special = [f"{count} {RESTRICTIONS[name]}" for name, count in record["restrictions"].items() if count]
+    return f"{text}\nBuses: {', '.join(special)}" if special else text

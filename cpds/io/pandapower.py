@@ -1,0 +1,142 @@
+"""pandapower nets, and their JSON files.
+
+The files are read as plain data, because pandapower's own loader builds whatever objects a file names.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from cpds.errors import InputError
+from cpds.io.grid import Grid
+from cpds.io.switching import GridBuilder
+from cpds.io.text import naming, parse_json
+
+Table = dict[Any, dict[str, Any]]
+"""Rows by index."""
+
+# For each table: the columns of its two ends, and the letter by which a switch refers to it.
+_BRANCHES = {
+    "line": ("from_bus", "to_bus", "l"),
+    "trafo": ("hv_bus", "lv_bus", "t"),
+    "impedance": ("from_bus", "to_bus", None),
+    "tcsc": ("from_bus", "to_bus", None),
+}
+_PHASES = [f"{power}_{phase}_{unit}" for power, unit in (("p", "mw"), ("q", "mvar")) for phase in "abc"]
+# The constant-impedance part of a ward is a shunt, and shunts do not count.
+_LOADS = {"load": ["p_mw", "q_mvar"], "asymmetric_load": _PHASES, "ward": ["ps_mw", "qs_mvar"]}
+_GENERATORS = ("ext_grid", "gen", "sgen", "asymmetric_sgen", "storage")
+_INJECTING = {name: ["bus"] for name in ("xward", "motor", "svc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar")}
+_INJECTING["dcline"] = ["from_bus", "to_bus"]
+
+
+def from_net(net: Any) -> Grid:
+    def table(name: str) -> Table:
+        if name not in net or not len(net[name]):
+            return {}
+        return _by_index(name, net[name].index.tolist(), net[name].to_dict("records"))
+
+    return _grid(table)
+
+
+def read_json(text: str) -> Grid:
+    document = parse_json(text)
+    if not isinstance(document, dict) or document.get("_class") != "pandapowerNet":
+        is_result = isinstance(document, dict) and "placement" in document
+        raise InputError(
+            "this is a stored result, not a network"
+            if is_result
+            else "the JSON is not a net as `pandapower.to_json` writes it in version 2 and later"
+        )
+    net = _unpacked(document)
+
+    def table(name: str) -> Table:
+        with _reading(f"table {name}"):
+            if name not in net:
+                return {}
+            frame = _unpacked(net[name])
+            if net[name].get("orient", "split") == "split":
+                rows = [dict(zip(frame["columns"], row, strict=True)) for row in frame["data"]]
+                return _by_index(name, frame["index"], rows)
+            indices: dict[str, Any] = next(iter(frame.values()), {})
+            return {int(i): {column: values[i] for column, values in frame.items()} for i in indices}
+
+    return _grid(table)
+
+
+def _unpacked(wrapper: dict[str, Any]) -> Any:
+    content = wrapper.get("_object")
+    return parse_json(content) if isinstance(content, str) else content
+
+
+def _by_index(name: str, index: list[Any], rows: list[dict[str, Any]]) -> Table:
+    table = dict(zip(index, rows, strict=True))
+    if len(table) < len(rows):
+        raise InputError(f"the index of {name} has duplicates")
+    return table
+
+
+@contextmanager
+def _reading(place: str) -> Iterator[None]:
+    with naming(place):
+        try:
+            yield
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"{error} is missing") from None
+        except (AttributeError, TypeError, ValueError) as error:
+            raise InputError(f"not as pandapower writes it ({error})") from None
+
+
+def _is_on(row: dict[str, Any]) -> bool:
+    return bool(row.get("in_service", True))
+
+
+def _grid(table: Callable[[str], Table]) -> Grid:
+    builder = GridBuilder()
+    for bus, row in table("bus").items():
+        builder.add_bus(bus, _is_on(row))
+    _add_branches(builder, table)
+    _add_injections(builder, table)
+    return builder.build()
+
+
+def _add_branches(builder: GridBuilder, table: Callable[[str], Table]) -> None:
+    opened = set()
+    for index, row in table("switch").items():
+        with _reading(f"switch {index}"):
+            if row["et"] != "b":
+                if not row["closed"]:
+                    opened |= {(row["et"], row["element"]), (row["et"], row["element"], row["bus"])}
+            elif row["closed"] and not (row.get("z_ohm") or 0) > 0:
+                builder.add_coupler(row["bus"], row["element"])
+            else:
+                builder.add_branch(row["bus"], row["element"], bool(row["closed"]))
+    for name, (start, end, letter) in _BRANCHES.items():
+        for index, row in table(name).items():
+            with _reading(f"{name} {index}"):
+                builder.add_branch(row[start], row[end], _is_on(row) and (letter, index) not in opened)
+    for index, row in table("trafo3w").items():
+        with _reading(f"trafo3w {index}"):
+            buses = [row[f"{side}_bus"] for side in ("hv", "mv", "lv")]
+            windings = [(bus, _is_on(row) and ("t3", index, bus) not in opened) for bus in buses]
+            builder.add_three_winding(f"star-{index}", windings)
+
+
+def _add_injections(builder: GridBuilder, table: Callable[[str], Table]) -> None:
+    for name, columns in _LOADS.items():
+        for index, row in table(name).items():
+            with _reading(f"{name} {index}"):  # an unknown power (null or NaN) is not zero
+                builder.add_load(row["bus"], _is_on(row) and any(row[column] != 0 for column in columns))
+    for name, ends in _INJECTING.items():
+        for index, row in table(name).items():
+            with _reading(f"{name} {index}"):
+                for end in ends:
+                    builder.add_load(row[end], _is_on(row))
+    for name in _GENERATORS:
+        for index, row in table(name).items():
+            with _reading(f"{name} {index}"):
+                builder.add_generator(row["bus"])
+                if name == "ext_grid" or row.get("slack") is True:
+                    builder.mark_slack(row["bus"])

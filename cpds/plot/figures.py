@@ -1,0 +1,33 @@
+"""Colours, text and files: what all pictures share."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from cpds.io.output import PICTURE_SUFFIXES, check_writable, write_atomically
+from cpds.io.text import FilePath
+
+# From the palette of Okabe and Ito, which people with colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+INK, GREY = "#222222", "#b4b4b4"
+
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""For users' text, in which a dollar sign is a dollar sign."""
+
+
+def save(figure: Figure, path: FilePath) -> None:
+    """Write SVG, PNG or PDF, by the name's ending. The same figure gives the same bytes."""
+    check_writable(path, PICTURE_SUFFIXES)
+    kind = Path(path).suffix.lower()[1:]
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    buffer = io.BytesIO()
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": "cpds", "agg.path.chunksize": 20_000}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        if kind == "svg":  # the viewer's fonts draw the text
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=kind, dpi=160, metadata=undated, facecolor="white")
+    write_atomically(path, buffer.getvalue())

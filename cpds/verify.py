@@ -1,0 +1,153 @@
+"""Replaying a placement against the monitoring rules, without the solver."""
+
+import os
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from types import EllipsisType
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from cpds.errors import InputError
+from cpds.instance import Instance
+from cpds.io.labels import BusIndex, find_arc, labels_of
+from cpds.io.loading import OPTIONS, RULES, Loaded, load
+from cpds.io.placements import Claim, Watched, read_claim
+from cpds.io.text import quoted, warn
+from cpds.monitoring import Calculation, Placement, calculate, faults
+
+
+class Reason(NamedTuple):
+    bus: Hashable
+    rule: Literal["pmu", "given", "channel", "propagation"]
+    by: Hashable | None = None
+    """The PMU that watches the bus, or the zero-injection bus that propagates to it."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict:
+    network: Loaded
+    k: int | None
+    placement: Placement
+    """Without the PMUs and channels that fit no bus or line."""
+    calculation: Calculation
+    faults: list[str]
+    """What is wrong, apart from the unmonitored buses."""
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<Verdict: {'valid' if self.valid else 'not valid'}, {self.placement.size} PMUs>"
+
+    @property
+    def unmonitored(self) -> list[Hashable]:
+        return labels_of(self.network.instance, ~self.calculation.monitored)
+
+    @property
+    def valid(self) -> bool:
+        return not self.faults and bool(self.calculation.monitored.all())
+
+    def reasons(self, bus: Hashable | None = None) -> list[Reason]:
+        """Why each bus is monitored, or only the steps that lead to `bus`. Each rests on earlier ones."""
+        instance = self.network.instance
+        labels, tails, heads = instance.labels, instance.tails, instance.indices
+        reasons = {v: Reason(labels[v], "pmu") for v in np.flatnonzero(self.placement.pmu).tolist()}
+        for v in np.flatnonzero(instance.monitored).tolist():
+            reasons.setdefault(v, Reason(labels[v], "given"))
+        for arc in np.flatnonzero(self.placement.channel):
+            reasons.setdefault(int(heads[arc]), Reason(labels[heads[arc]], "channel", labels[tails[arc]]))
+        for arc in self.calculation.propagations:
+            reasons[int(heads[arc])] = Reason(labels[heads[arc]], "propagation", labels[tails[arc]])
+        if bus is None:
+            return list(reasons.values())
+        needed = {BusIndex(labels, self.network.absent)[bus]}
+        for arc in self.calculation.propagations[::-1]:
+            if heads[arc] in needed:
+                needed.update([int(tails[arc]), *instance.neighbours(tails[arc]).tolist()])
+        return [reason for v, reason in reasons.items() if v in needed]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "k": self.k,
+            "pmus": self.placement.size,
+            "faults": self.faults,
+            "unmonitored": [str(bus) for bus in self.unmonitored],
+            "notes": self.notes,
+        }
+
+
+def verify(network: Any, placement: Any, *, k: int | EllipsisType | None = ..., **options: Any) -> Verdict:
+    """Check a `Result`, a file, a mapping of PMUs to watched buses, or a list of PMUs that watch all.
+
+    `k` and the `options` of `cpds.io.load` default to what a result records. Without either, `k` is
+    unlimited. The replay shows that a placement works, and cannot show that it is optimal.
+    """
+    if k is not ... and k is not None and not (isinstance(k, int | np.integer) and k >= 0):
+        raise InputError(f"k is a number of channels from 0 up, or None for unlimited, not {quoted(k)}")
+    claim = read_claim(placement)
+    given = {name: value for name, value in options.items() if value is not None}
+    loaded = load(network, **(given if isinstance(network, Loaded) else _recorded_options(claim) | given))
+    recorded = claim.facts.get("network", {}).get("fingerprint")
+    if recorded and recorded != loaded.record["fingerprint"]:
+        warn("the result was computed for another network, or other options, so its bounds do not apply")
+    channels = claim.facts.get("k") if k is ... else k
+    instance = loaded.instance.with_k(channels)
+    index = BusIndex(instance.labels, loaded.absent)
+    watched = claim.watched(index)
+    placed, found = _place(instance, watched, index)
+    found += [fault for fault in faults(instance, placed) if not fault.startswith("not monitored")]
+    found += _false_claims(claim.facts, len(watched))
+    notes = []
+    if None in watched.values():
+        notes.append("The placement names no channels, so each PMU watches all its neighbours.")
+    if k is ... and "k" not in claim.facts:
+        most = np.bincount(instance.tails[placed.channel], minlength=1).max()
+        notes.append(f"No k is given; the placement needs k = {most}.")
+    return Verdict(loaded, channels, placed, calculate(instance, placed), found, notes)
+
+
+def _recorded_options(claim: Claim) -> dict[str, Any]:
+    """A result holds rules and labels only: it must never make us open a file."""
+    options = claim.facts.get("network", {}).get("options", {})
+    for name, value in options.items():
+        expected = dict if name == "capacities" else list
+        if name not in OPTIONS:
+            raise InputError(f"{os.fspath(claim.path)}: the option {quoted(name)} needs a newer cpds")
+        if not isinstance(value, expected) and not (name == "zero_injection" and value in RULES):
+            raise InputError(f"{os.fspath(claim.path)}: network.options.{name} cannot be {quoted(value)}")
+    return dict(options)
+
+
+def _place(instance: Instance, watched: Watched, index: BusIndex) -> tuple[Placement, list[str]]:
+    pmu, channel = np.zeros(instance.num_buses, np.bool_), np.zeros(len(instance.indices), np.bool_)
+    found = []
+    for label, neighbours in watched.items():
+        try:
+            bus = index[label]
+        except InputError as error:
+            found.append(f"PMU on no bus: {error}")
+            continue
+        pmu[bus] = True
+        if neighbours is None:
+            channel[instance.indptr[bus] : instance.indptr[bus + 1]] = True
+        for neighbour in neighbours or ():
+            head = index.get(neighbour)
+            if head is None or (arc := find_arc(instance, bus, head)) is None:
+                found.append(f"the PMU at {label} watches {quoted(neighbour)}, which is not its neighbour")
+            else:
+                channel[arc] = True
+    return Placement(pmu, channel), found
+
+
+def _false_claims(facts: Mapping[str, Any], size: int) -> list[str]:
+    objective, bound, status = (facts.get(name) for name in ("objective", "lower_bound", "status"))
+    if status == "infeasible":
+        return ["the result says that the problem is infeasible"]
+    found = []
+    if objective is not None and objective != size:
+        found.append(f"objective is {objective}, but the number of PMUs is {size}")
+    if bound is not None and bound > size:
+        found.append(f"lower_bound is {bound}, but the number of PMUs is only {size}")
+    if bound is not None and bound < size and status == "optimal":
+        found.append(f"status is optimal, but lower_bound is {bound} and the number of PMUs is {size}")
+    return found
