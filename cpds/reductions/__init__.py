@@ -1,0 +1,6 @@
+"""Making an instance smaller, and splitting it, without changing its optimum."""
+
+from cpds.reductions.feasibility import unmonitorable
+from cpds.reductions.pipeline import Simplified, simplify
+
+__all__ = ["Simplified", "simplify", "unmonitorable"]
