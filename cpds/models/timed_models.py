@@ -13,7 +13,7 @@ from bnc.arrays import Floats, owners, pointers
 from cpds.config.models import FormulationSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
-from cpds.models.families import binary_model, capacity, covering, inp, optional_rows, outp, pairs
+from cpds.models.families import binary_model, capacity, covering, optional_rows, outp, pairs
 from cpds.models.formulation import Formulation
 from cpds.monitoring import Placement, calculate
 from cpds.precedence import imposed
@@ -31,7 +31,7 @@ def jov(instance: Instance, settings: FormulationSettings) -> Formulation:
     rows = [
         _dominated_first(layout, big),
         outp(layout, strengthened=False),
-        inp(layout),
+        _one_incoming(layout),
         _one_direction(layout),
         _in_order(layout, big),
         _reached(layout, big),
@@ -54,6 +54,12 @@ def _dominated_first(layout: Layout, big: int) -> Rows:
     reasons = np.concatenate([layout.s, layout.watch[arcs]])
     buses = np.concatenate([layout.s, layout.instance.indices[arcs]])
     return pairs(reasons, layout.num_columns + buses, (big - 1, 1), upper=big)
+
+
+def _one_incoming(layout: Layout) -> Rows:
+    """InP for every bus. Those without a zero-injection neighbour get empty rows, which the paper counts."""
+    arcs = layout.y >= 0
+    return Rows.from_entries(len(layout.s), layout.instance.indices[arcs], layout.y[arcs], upper=1)
 
 
 def _one_direction(layout: Layout) -> Rows:

@@ -12,14 +12,8 @@ def optional_separators(layout: Layout, config: Config) -> list[tuple[str, Separ
     separators: list[tuple[str, Separator, Schedule]] = []
     if config.efps.enabled:
         separators.append(("efps", CycleSeparator(layout, config.efps), config.efps))
-    taken = set(vars(config))  # a built-in plug-in is named after its section
     for settings in config.separators:
-        name = base = settings.name or settings.target.rpartition(":")[2]
-        number = 1
-        while name in taken:
-            number += 1
-            name = f"{base}-{number}"
-        taken.add(name)
+        name = settings.name or settings.target.rpartition(":")[2]
         separators.append((name, separator_factory(settings)(layout), settings))
     return separators
 

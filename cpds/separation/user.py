@@ -29,8 +29,7 @@ class _Function:
 
 def separator_factory(settings: UserSeparator) -> Callable[[Layout], Separator]:
     """Load and check `settings.target`. The result makes the separator of one layout."""
-    source, _, name = settings.target.rpartition(":")
-    target = _attribute(_module(source), source, name)
+    target, name = load_target(settings.target), settings.target.rpartition(":")[2]
     is_class = inspect.isclass(target)
     if not callable(getattr(target, "separate", None) if is_class else target):
         raise InputError(
@@ -48,19 +47,24 @@ def separator_factory(settings: UserSeparator) -> Callable[[Layout], Separator]:
     return lambda layout: _Function(partial(target, layout, **settings.options))
 
 
-def _attribute(module: ModuleType, source: str, name: str) -> Any:
+def load_target(target: str, role: str = "separator") -> Any:
+    """The object that `module:object` or `path/file.py:object` names. `role` is for the messages."""
+    source, _, name = target.rpartition(":")
+    if not (source and name):
+        raise InputError(f"a {role} is named as module:object or path/file.py:object, not {target!r}")
+    module = _module(source, role)
     try:
         return reduce(getattr, name.split("."), module)
     except AttributeError:
         nearest = " or ".join(get_close_matches(name, dir(module)))
         hint = f" Did you mean {nearest}?" if nearest else ""
-        raise InputError(f"separator {source}:{name}: {source} defines no {name}.{hint}") from None
+        raise InputError(f"{role} {target}: {source} defines no {name}.{hint}") from None
 
 
-def _module(source: str) -> ModuleType:
+def _module(source: str, role: str) -> ModuleType:
     file = Path(source).expanduser() if source.endswith(".py") else None
     if file is not None and not file.is_file():
-        raise InputError(f"separator file {source} does not exist")
+        raise InputError(f"{role} file {source} does not exist")
     try:
         with _loading:
             if file is None:
@@ -73,7 +77,7 @@ def _module(source: str) -> ModuleType:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
         where = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
         cause = f"{type(error).__name__}: {error}{where}"
-        raise InputError(f"cannot load the separator module {source}: {cause}") from error
+        raise InputError(f"cannot load the {role} module {source}: {cause}") from error
 
 
 @cache
