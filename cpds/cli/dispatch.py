@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _report("out of memory")
     except RuntimeError as error:
-        from bnc.lp.protocol import LpError
+        from bnc import LpError
 
         if not isinstance(error, LpError):
             raise

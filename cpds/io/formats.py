@@ -31,7 +31,7 @@ _SIGNATURES = {
     "pandapower": re.compile(r'\A\s*\{\s*"'),
     "matpower": re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", re.M),
     "psse": re.compile(r"\A\s*@!|^[ \t]*0[ \t]*/[ \t]*END OF \w+ DATA", re.M | re.I),
-    "graph6": re.compile(r"\A\s*(>>(graph|sparse)6<<|(:?[?-~]++\s*)++\Z)"),
+    "graph6": re.compile(r"\A\s*(>>(graph|sparse)6<<|(:?[?-~]++ *(\n\s*|\Z))++\Z)"),
 }
 _UNSUPPORTED = {".gml", ".gexf", ".dot", ".gv", ".mtx", ".net", ".dgs", ".epc", ".dss", ".rawx", ".sav", ".p"}
 _UNSUPPORTED |= {".pkl", ".pickle", ".py", ".toml", ".adjlist", ".cdf"}

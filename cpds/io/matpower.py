@@ -82,6 +82,8 @@ def read_m(text: str) -> Grid:
         + quoted(" ".join(statement.text.split()))
         for statement in ignored[:10]
     ]
+    if re.search(rf"\n{struct}\.bus3p\s*=\s*\[\s*[\d%]", text):
+        grid.warnings.append("the three-phase buses (bus3p) and their lines are not read")
     return grid
 
 
@@ -89,6 +91,7 @@ def _changes_network(code: str, struct: str, bare: bool) -> bool:
     """Whether a statement may alter a column that we read."""
     if re.match(r"(eval|evalin|load|run)\b(?!\s*=)", code):
         return True
+    code = re.sub(r"^(par)?for\b[^=]*=", "", code)  # the body may follow on the same line
     target, *value = re.split(r"(?<![=<>~!])[-+*/]?=(?!=)", code, maxsplit=1)
     if not value:
         return False

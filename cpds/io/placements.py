@@ -1,8 +1,11 @@
 """Placements to check: stored results, their CSV form, and what people write by hand."""
 
+import csv
+import io
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -77,6 +80,11 @@ def _from_data(data: Any) -> Watched:
 
 
 def _from_text(text: str, index: BusIndex, path: FilePath) -> Watched:
+    if text.startswith("pmu,watches\n"):  # as we write it, so no label is taken for a comment
+        with suppress(csv.Error, ValueError):
+            rows_as_written = list(csv.reader(io.StringIO(text)))[1:]
+            if all(index.knows(bus) for bus, _ in rows_as_written):
+                return _gather([(bus, [watched]) for bus, watched in rows_as_written], index)
     if pairs := _colon_lines(text, index):
         return _gather(pairs, index)
     header, rows = split_header(label_rows(text, index), index, path)

@@ -134,7 +134,7 @@ def _read_converters(reader: Records, builder: GridBuilder) -> None:
 
 def _skip_impedance_corrections(reader: Records) -> None:
     """From version 34 a table runs over several lines, and its last may start with a zero."""
-    while (record := reader.peek()) and not (len(record.fields) == 1 and record.fields[0].upper() in "0Q"):
+    while (record := reader.peek()) and record.fields not in (["0"], ["Q"], ["q"]):
         reader.take()
     _skip(reader)
 
@@ -149,11 +149,14 @@ def _read_devices(reader: Records, builder: GridBuilder) -> None:
         terminals = record.integer(2, 1, most=20)
         for position in range(3, 3 + terminals):
             builder.add_load(record.integer(position))
-        reader.take()
+        if len(record.fields) <= terminals + 6:  # the status has a line of its own, or follows here
+            reader.take()
         values = sum(record.integer(3 + terminals + kind, 0) for kind in range(3))
         while values > 0:
             values -= len(reader.take().fields)
     for record in reader.section("", optional=True):  # induction machines
         builder.add_load(record.integer(0), record.is_on(2))
+    if reader.ended_early:
+        builder.warnings.append("the file ends without its last sections and the closing Q; is it cut short?")
     if reader.version > 33 and next(reader.section("", optional=True), None):
         builder.warnings.append("the substation data is not read: switches inside a bus do not split it")

@@ -65,7 +65,7 @@ class Records:
         self._lines = iter(lines[body:])
         self._pending: Record | None = None
         self.version = 0
-        self.finished = False
+        self.finished = self.ended_early = False
         self.last_comment = ""
 
     def peek(self) -> Record | None:
@@ -82,8 +82,8 @@ class Records:
 
     def section(self, name: str, optional: bool = False) -> Iterator[Record]:
         """The first record of each element, up to the 0 that ends a section or the Q that ends the file."""
-        if optional and self.peek() is None:
-            self.finished = True
+        if optional and not self.finished and self.peek() is None:
+            self.finished = self.ended_early = True
         while not self.finished:
             record = self.take()
             if record.fields[0].upper() == "Q":

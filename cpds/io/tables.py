@@ -9,6 +9,7 @@ from cpds.io.grid import fail
 from cpds.io.limits import check_size
 
 _DELIMITERS = "\t;,|"
+_BLANK = _DELIMITERS + ' "'
 _COMMENT = re.compile(r"\s*(#|%|//)")
 _TRAILING_COMMENT = re.compile(r"\s[#%](\s.*)?$")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -26,7 +27,7 @@ class Row(NamedTuple):
 def read_rows(text: str, spaces_split: bool = True) -> list[Row]:
     """The rows that hold anything. In a file with no other delimiter, spaces split if `spaces_split`."""
     check_size(lines=text.count("\n"))
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip().strip(_BLANK)]
     delimiter = None
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?\W*', lines[0][1].lstrip(), re.I)):  # Excel's own
         delimiter, lines = hint[1], lines[1:]

@@ -51,7 +51,7 @@ def _draw(graph: csr_array, rng: np.random.Generator) -> Floats:
     shuffled: list[np.ndarray] = [column[shuffle] for column in terms]
     first, second, distance, first_weight, second_weight = shuffled
     _descend(points, first, second, distance, first_weight, second_weight, steps)
-    _spread(points, 60 if size <= 3000 else 10)
+    _spread(points, min(200, max(10, 200_000 // size)))
     points -= points.mean(axis=0)
     return points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # the long side lies flat
 
