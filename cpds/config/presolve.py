@@ -9,6 +9,30 @@ class ReductionSettings:
 
     enabled: bool = True
     """Apply the rules below."""
+    propagation: bool = True
+    """A monitored zero-injection bus monitors its last neighbour."""
+    enough_channels: bool = True
+    """An installed PMU with channels enough watches all its neighbours."""
+    unreachable: bool = True
+    """A bus that no neighbour can monitor gets a PMU."""
+    load_leaf: bool = True
+    """A bus without zero injection gets a PMU that watches its leaf."""
+    zero_injection_leaf: bool = True
+    """A zero-injection bus keeps its propagation for its leaf."""
+    twin_leaves: bool = True
+    """Leaves beyond what their bus can monitor get PMUs."""
+    last_channel: bool = True
+    """A zero-injection bus that is one channel short counts as having enough."""
+    single_channel: bool = True
+    """A monitored bus that can use only one channel loses it."""
+    clique: bool = True
+    """A bus whose neighbours are all adjacent leaves its channels to them."""
+    dominated_sites: bool = True
+    """A site loses its channels if another PMU alone monitors all that it sees."""
+    necessary_site: bool = True
+    """The only site that can watch some fort gets a PMU."""
+    idle_lines: bool = True
+    """Drop the lines that no channel or propagation needs. This splits the grid at monitored buses."""
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,17 @@ class Components:
     """Its arcs, likewise."""
 
     @staticmethod
+    def whole(instance: Instance) -> "Components":
+        """Not split at all."""
+        parts = [instance] if instance.num_buses else []
+        return Components(parts, np.arange(instance.num_buses), np.arange(len(instance.indices)))
+
+    @staticmethod
     def of(instance: Instance) -> "Components":
         component = _label(instance.indptr, instance.indices)
-        buses = np.argsort(component, kind="stable")
         if not component.any():
-            return Components([instance] if len(buses) else [], buses, np.arange(len(instance.indices)))
+            return Components.whole(instance)
+        buses = np.argsort(component, kind="stable")
         arcs = np.argsort(component[instance.tails], kind="stable")
         first_bus, indptr = pointers(np.bincount(component)), pointers(instance.degree[buses])
         local = np.empty_like(buses)

@@ -1,13 +1,17 @@
 """From an instance to independent parts, and from their placements back."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cpds.config.presolve import ReductionSettings
 from cpds.config.schema import Config
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.components import Components
+from cpds.reductions.local import apply_rules
+from cpds.reductions.step import Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,30 @@ class Simplified:
 
 def simplify(instance: Instance, config: Config) -> Simplified:
     """`instance` needs all its capacities set. If it is infeasible, so is some part."""
-    if not config.decomposition.enabled:
-        return Simplified([instance], 0, lambda placements: placements[0], {})
-    components = Components.of(instance)
-    return Simplified(components.parts, 0, components.join, {})
+    steps = _reduce(instance, config.reductions) if config.reductions.enabled else []
+    reduced = steps[-1].instance if steps else instance
+    components = Components.of(reduced) if config.decomposition.enabled else Components.whole(reduced)
+
+    def lift(placements: Sequence[Placement]) -> Placement:
+        placement = components.join(placements)
+        for step in reversed(steps):
+            placement = step.lift(placement)
+        return placement
+
+    offset = sum(step.offset for step in steps)
+    stats = {
+        "buses_before": instance.num_buses,
+        "buses_after": reduced.num_buses,
+        "lines_before": instance.num_lines,
+        "lines_after": reduced.num_lines,
+        "pmus_decided": offset + int(reduced.installed.sum()),
+        "parts": len(components.parts),
+        "largest_part": max((part.num_buses for part in components.parts), default=0),
+        "rules_fired": dict(sum((step.counts for step in steps), Counter())),
+    }
+    return Simplified(components.parts, offset, lift, stats)
+
+
+def _reduce(instance: Instance, settings: ReductionSettings) -> list[Step]:
+    rules = {name for name, value in vars(settings).items() if value is True}
+    return [apply_rules(instance, rules)]

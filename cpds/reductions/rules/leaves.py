@@ -1,0 +1,75 @@
+"""Rules for leaves: dark buses that one neighbour alone can monitor, whatever their degree."""
+
+from bnc.arrays import Ints
+from bnc.jit import kernel
+from cpds.reductions.state import NONE, Buses, install, monitor, restrict, watch
+
+
+@kernel
+def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
+    """A bus without zero injection gets a PMU and spends a channel on its leaf."""
+    leaf = buses[v]
+    if leaf.monitored or leaf.active != 1:
+        return False
+    u = leaf.active_sum
+    stem = buses[u]
+    if stem.zero_injection or (leaf.capacity and leaf.dark > (not stem.monitored)):
+        return False
+    # Taking the channel from another bus must be made up for by a PMU there.
+    if leaf.forbidden or not stem.barred:
+        install(buses, indices, u)
+        watch(buses, indices, u, v)
+    elif not stem.installed:
+        install(buses, indices, u)
+    else:
+        return False
+    return True
+
+
+@kernel
+def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
+    """A zero-injection bus keeps its one propagation for its leaf, which then needs no more thought."""
+    u = _stem(buses, v)
+    if u == NONE or not buses[u].zero_injection:
+        return False
+    leaf, stem = buses[v], buses[u]
+    feeds_stem = leaf.zero_injection or leaf.capacity > 0
+    movable = not stem.barred and (stem.capacity > 0 or not feeds_stem)
+    if not (leaf.forbidden or movable or stem.capacity == stem.dark):
+        return False
+    restrict(buses, indices, u, stem.capacity, zero_injection=False)
+    restrict(buses, indices, v, 0, zero_injection=False)
+    monitor(buses, indices, v)
+    return True
+
+
+@kernel
+def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
+    """A bus with more leaves than it can monitor has a PMU on one, best on one that monitors it in turn."""
+    u = _stem(buses, v)
+    leaf = buses[v]
+    if u == NONE or leaf.forbidden or not (leaf.zero_injection or leaf.capacity):
+        return False
+    stem = buses[u]
+    served = stem.capacity + stem.zero_injection
+    if stem.dark <= served:
+        return False
+    leaves = 0
+    for arc in range(stem.start, stem.end):
+        leaves += _stem(buses, indices[arc]) == u
+        if leaves > served:
+            install(buses, indices, v)
+            return True
+    return False
+
+
+@kernel
+def _stem(buses: Buses, v: int) -> int:
+    """If `v` is dark and neither reaches nor is reached by any bus but one, that one."""
+    leaf = buses[v]
+    if leaf.monitored or leaf.active != 1:
+        return NONE
+    reaches_others = (leaf.zero_injection or leaf.capacity > 0) and leaf.dark > (
+        not buses[leaf.active_sum].monitored
+    )
+    return NONE if reaches_others else leaf.active_sum

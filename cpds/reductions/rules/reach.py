@@ -1,0 +1,103 @@
+"""Rules for a site with channels enough, from its reach: the dark buses that its PMU alone monitors."""
+
+from bnc.arrays import Ints
+from bnc.jit import kernel
+from cpds.reductions.state import Buses, install, restrict
+
+MAX_ARCS = 512
+"""A reach is followed along this many arcs at most. Any subset of it serves the proofs."""
+
+
+@kernel
+def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
+    """A site that sees no dark bus outside the reach of `v` loses its channels."""
+    size = _mark_reach(buses, indices, v, reach)
+    fired = False
+    for member in reach[:size]:
+        for arc in range(buses[member].start, buses[member].end):
+            u = indices[arc]
+            site = buses[u]
+            covered = site.tally == site.dark and (site.monitored or site.marked)
+            if covered and site.capacity and not site.installed and u != v:
+                restrict(buses, indices, u, 0, site.zero_injection)
+                fired = True
+    for member in reach[:size]:
+        _mark(buses, indices, member, -1)
+    return fired
+
+
+@kernel
+def necessary_site(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
+    """`v` gets a PMU if its reach holds a fort that no other site can watch."""
+    size = left = _mark_reach(buses, indices, v, reach)
+    shrinking = True
+    while shrinking and left:
+        shrinking = False
+        for member in reach[:size]:
+            if buses[member].marked and _is_exposed(buses, indices, member, v):
+                _mark(buses, indices, member, -1)
+                left -= 1
+                shrinking = True
+    for member in reach[:size]:
+        if buses[member].marked:
+            _mark(buses, indices, member, -1)
+    if left:
+        install(buses, indices, v)
+    return left > 0
+
+
+@kernel
+def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
+    """Whether a marked bus has channels, or can be monitored first among the marked, `v` aside."""
+    if member != v and buses[member].capacity:
+        return True
+    for arc in range(buses[member].start, buses[member].end):
+        near = buses[indices[arc]]
+        if near.capacity and indices[arc] != v:
+            return True
+        if near.zero_injection and near.tally == 1 and not near.marked:
+            return True
+    return False
+
+
+@kernel
+def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
+    """Mark the reach, list it in `reach` and return its size; 0 unless `v` is an undecided, unlimited site."""
+    site = buses[v]
+    if site.installed or not site.capacity == site.dark > 0 or site.end - site.start >= MAX_ARCS:
+        return 0
+    size = 0
+    for arc in range(site.start, site.end + 1):
+        u = indices[arc] if arc < site.end else v
+        if not buses[u].monitored:
+            reach[size] = u
+            size += 1
+    done = arcs = 0
+    while done < size:
+        member = reach[done]
+        bus = buses[member]
+        arcs += bus.end - bus.start
+        if arcs > MAX_ARCS:
+            break
+        _mark(buses, indices, member, 1)
+        done += 1
+        for arc in range(bus.start, bus.end + 1):
+            near = buses[indices[arc] if arc < bus.end else member]
+            if near.zero_injection and near.dark - near.tally == 1 and (near.monitored or near.marked):
+                target = near.dark_sum - near.tally_sum
+                position = 0
+                while position < size and reach[position] != target:
+                    position += 1
+                if position == size:
+                    reach[size] = target
+                    size += 1
+    return done
+
+
+@kernel
+def _mark(buses: Buses, indices: Ints, v: int, sign: int) -> None:
+    """Mark or unmark `v`. Each bus tallies its marked neighbours."""
+    buses[v].marked = sign > 0
+    for arc in range(buses[v].start, buses[v].end):
+        buses[indices[arc]].tally += sign
+        buses[indices[arc]].tally_sum += sign * v

@@ -1,0 +1,143 @@
+"""The state of every bus while the local rules run, and the only ways in which they may change it.
+
+The graph itself never changes. A bus is dark if it is not monitored, and active if it has zero injection or
+channels. Each bus counts its dark and its active neighbours and adds up their indices, so that a sole one
+is found without a scan. The work list is threaded through the buses; the extra last record is its head.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from bnc.arrays import Ints
+from bnc.jit import kernel
+from cpds.instance import Instance
+
+NONE = -1
+
+_FLAGS = ("zero_injection", "monitored", "installed", "forbidden")
+_NUMBERS = (
+    "start",  # its neighbours are indices[start:end]
+    "end",
+    "capacity",  # channels not yet spent, at most `dark`
+    "dark",
+    "dark_sum",
+    "active",
+    "active_sum",
+    "barred",  # dark neighbours that are forbidden
+    "watcher",  # the bus that has spent a channel on it
+    "spare",  # the neighbour whose channel stands for a propagation
+    "next",
+    "previous",  # of the head only: the last bus of the list
+    "tally",  # marked neighbours; no bus is marked between rules
+    "tally_sum",
+)
+_BUS = np.dtype(
+    [(name, np.int64) for name in _NUMBERS] + [(name, np.bool_) for name in (*_FLAGS, "queued", "marked")],
+    align=True,
+)
+
+Buses: TypeAlias = Any
+"""An array of `_BUS` records, whose fields kernels read as attributes."""
+
+
+def initial_state(instance: Instance) -> Buses:
+    """With every bus on the work list."""
+    records = np.zeros(instance.num_buses + 1, _BUS)
+    buses = records[:-1]
+    for name in (*_FLAGS, "capacity"):
+        buses[name] = getattr(instance, name)
+    buses["start"], buses["end"] = instance.indptr[:-1], instance.indptr[1:]
+    _count(records, instance.indices)
+    return records
+
+
+@kernel
+def _count(buses: Buses, indices: Ints) -> None:
+    count = len(buses) - 1
+    buses[count].next, buses[count].previous = NONE, count
+    for v in range(count):
+        bus = buses[v]
+        bus.monitored |= bus.installed
+        bus.watcher = bus.spare = NONE
+        if not bus.monitored:
+            for arc in range(bus.start, bus.end):
+                near = buses[indices[arc]]
+                near.dark += 1
+                near.dark_sum += v
+                near.barred += bus.forbidden
+    for v in range(count):
+        bus = buses[v]
+        bus.capacity = 0 if bus.forbidden else min(bus.capacity, bus.dark)
+        bus.zero_injection &= bus.dark > 0
+        if bus.zero_injection or bus.capacity:
+            for arc in range(bus.start, bus.end):
+                buses[indices[arc]].active += 1
+                buses[indices[arc]].active_sum += v
+        push(buses, v)
+
+
+@kernel
+def push(buses: Buses, v: int) -> None:
+    if not buses[v].queued:
+        head = buses[-1]
+        buses[v].queued, buses[v].next = True, NONE
+        buses[head.previous].next = v
+        head.previous = v
+
+
+@kernel
+def pop(buses: Buses) -> int:
+    head = buses[-1]
+    v = head.next
+    buses[v].queued = False
+    head.next = buses[v].next
+    if head.next == NONE:
+        head.previous = len(buses) - 1
+    return v
+
+
+@kernel
+def restrict(buses: Buses, indices: Ints, v: int, capacity: int, zero_injection: bool) -> None:
+    """Lower the capacity of `v` or clear its zero injection."""
+    bus = buses[v]
+    had_channels, had_zero_injection = bus.capacity > 0, bus.zero_injection
+    bus.capacity, bus.zero_injection = capacity, zero_injection
+    push(buses, v)
+    if had_channels == (capacity > 0) and had_zero_injection == zero_injection:
+        return
+    for arc in range(bus.start, bus.end):
+        if not (zero_injection or capacity):
+            buses[indices[arc]].active -= 1
+            buses[indices[arc]].active_sum -= v
+        push(buses, indices[arc])
+
+
+@kernel
+def monitor(buses: Buses, indices: Ints, v: int) -> None:
+    bus = buses[v]
+    push(buses, v)
+    if bus.monitored:
+        return
+    bus.monitored = True
+    for arc in range(bus.start, bus.end):
+        u = indices[arc]
+        near = buses[u]
+        near.dark -= 1
+        near.dark_sum -= v
+        near.barred -= bus.forbidden
+        restrict(buses, indices, u, min(near.capacity, near.dark), near.zero_injection and near.dark > 0)
+
+
+@kernel
+def install(buses: Buses, indices: Ints, v: int) -> None:
+    buses[v].installed = True
+    monitor(buses, indices, v)
+
+
+@kernel
+def watch(buses: Buses, indices: Ints, u: int, v: int) -> None:
+    """Spend a channel of the installed `u` on its dark neighbour `v`."""
+    buses[v].watcher = u
+    restrict(buses, indices, u, buses[u].capacity - 1, buses[u].zero_injection)
+    monitor(buses, indices, v)
