@@ -1,0 +1,115 @@
+"""One job inside a worker: warm up, solve under the clock, replay the answer."""
+
+import gc
+import json
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import cpds
+from cpds.campaign import environment
+from cpds.campaign.external import Answer, objections, shuffled
+from cpds.campaign.job import Job, Setup, digest
+from cpds.campaign.record import Record, failure, make_record
+from cpds.campaign.watch import SETUP_SECONDS, Watch
+from cpds.config import make_config
+from cpds.instance import Instance
+from cpds.io.output import json_text
+from cpds.separation.user import load_target
+
+ATTEMPTS = 3
+"""A solve that met a cold kernel is done again, up to this many times in all."""
+COMPILE_SHARE = 0.01
+"""Of a run's time: less than this, spent on loading kernels, is tolerated."""
+WARM_UP_SECONDS = 0.5
+LEFTOVER_MB = 100
+"""A worker whose runs have left it this much larger is replaced, lest it blur the next run's peak."""
+
+
+class Executor:
+    def __init__(self, watch: Watch, scratch: Path) -> None:
+        self._watch, self._scratch = watch, scratch
+        self._warm: set[str] = set()
+        self._leftover_mb = 0.0
+        self._raised = False
+        environment.versions()  # of the code as it is imported, whatever is edited later
+
+    @property
+    def is_spent(self) -> bool:
+        return self._raised or self._leftover_mb > LEFTOVER_MB
+
+    def execute(self, job: Job) -> Record:
+        started = time.perf_counter()
+        try:
+            self._warm_up(job)
+            started = time.perf_counter()
+            return self._measure(job)
+        except Exception as error:
+            self._raised = True
+            status = "out_of_memory" if isinstance(error, MemoryError) else "error"
+            message, seconds = f"{type(error).__name__}: {error}", time.perf_counter() - started
+            return failure(job, status, message, seconds, log=traceback.format_exc())
+        finally:
+            self._watch.allow(None)
+
+    def _warm_up(self, job: Job) -> None:
+        kind = digest([job.setup.settings, job.setup.describe()])
+        if kind in self._warm:
+            return
+        self._warm.add(kind)
+        settings = job.settings | {"time_limit": WARM_UP_SECONDS}
+        for _ in range(ATTEMPTS):
+            self._watch.allow(max(job.limits.grace, 60))
+            with suppress(Exception):  # if it matters, the timed solve meets it too
+                self._solve(job.setup, _practice_grid(), 2, settings)
+            if self._watch.compile_seconds < WARM_UP_SECONDS / 2:
+                break
+
+    def _measure(self, job: Job) -> Record:
+        original, limit = job.network.instance, job.settings["time_limit"]
+        before_mb = environment.resident_mb()
+        for _ in range(ATTEMPTS):
+            instance = shuffled(original, job.seed) if job.shuffle and job.seed else original
+            gc.collect()
+            has_peak = environment.reset_peak()
+            self._watch.allow(None if limit is None else limit + job.limits.grace)
+            wall, cpu = time.perf_counter(), time.process_time()
+            answer = self._solve(job.setup, instance, job.k, job.settings)
+            wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+            if self._watch.compile_seconds <= COMPILE_SHARE * wall:
+                break
+        measured = {"cpu_seconds": cpu, "compile_seconds": self._watch.compile_seconds}
+        if has_peak:
+            measured["memory_mb"] = environment.peak_mb()
+        self._watch.allow(SETUP_SECONDS)
+        self._leftover_mb += environment.resident_mb() - before_mb
+        outcome = answer.outcome(instance) if isinstance(answer, Answer) else answer.to_dict()
+        outcome = json.loads(json_text(outcome | {"seconds": wall}))
+        if found := objections(original.with_k(job.k), outcome):
+            claim = {name: outcome[name] for name in ("status", "objective", "lower_bound", "placement")}
+            return failure(job, "invalid", "; ".join(found)[:1000], wall, claim=claim, **measured)
+        return make_record(job, outcome, **measured)
+
+    def _solve(self, setup: Setup, instance: Instance, k: int | None, settings: dict[str, Any]) -> Any:
+        if setup.separators:
+            pairs = zip(settings["separators"], setup.separators, strict=True)
+            located = [separator | {"target": source.target(self._scratch)} for separator, source in pairs]
+            settings = settings | {"separators": located}
+        if setup.solver is None:
+            return cpds.solve(instance, k, config=settings)
+        solver = load_target(setup.solver.target(self._scratch), "solver")
+        answer = solver(instance.with_k(k), make_config(settings), **setup.options)
+        if not isinstance(answer, Answer | cpds.Result):
+            raise TypeError(f"{setup.solver.label} returned a {type(answer).__name__}, not a campaign Answer")
+        return answer
+
+
+def _practice_grid() -> Instance:
+    """Meshed enough to survive the reductions and to need cuts, small enough to take no time."""
+    rng, count = np.random.default_rng(0), 40
+    lines = [(bus, rng.integers(max(0, bus - 8), bus)) for bus in range(1, count) for _ in range(2)]
+    return Instance.from_edges(count, np.array(lines), rng.random(count) < 0.4)

@@ -1,0 +1,93 @@
+"""One run, described so completely that any machine can execute it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cpds.campaign.source import Source
+from cpds.instance import Instance
+
+MEGABYTE = 2**20
+
+
+def digest(description: Any) -> str:
+    return hashlib.sha256(json.dumps(description, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    name: str
+    instance: Instance
+    record: dict[str, Any]
+    """How it was read."""
+
+    @cached_property
+    def sha256(self) -> str:
+        """Covers all that a solver sees, bus order included, and nothing of the file's name or format."""
+        grid = self.instance
+        arrays = (grid.indptr, grid.indices, grid.zero_injection, grid.capacity)
+        states = (grid.monitored, grid.installed, grid.forbidden)
+        content = hashlib.sha256(json.dumps([str(label) for label in grid.labels]).encode())
+        for array in (*arrays, *states):
+            content.update(np.asarray(array, "<i8").tobytes())
+        return content.hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A configuration of a campaign: what solves, with which parameters."""
+
+    name: str
+    settings: dict[str, Any]
+    """Every parameter, defaults included."""
+    solver: Source | None = None
+    """`None` is `cpds.solve`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """Keyword arguments of `solver`."""
+    separators: tuple[Source, ...] = ()
+    """The files behind the user's separators that `settings` names, in the same order."""
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "solver": self.solver and self.solver.describe(),
+            "options": self.options,
+            "separators": [source.describe() for source in self.separators],
+        }
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What ends a run from outside."""
+
+    memory_limit: float | None = None
+    """Megabytes of resident memory."""
+    grace: float = 60.0
+    """Seconds past the time limit after which a run counts as hung."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    network: Network
+    k: int | None
+    setup: Setup
+    seed: int = 0
+    shuffle: bool = False
+    limits: Limits = Limits()
+    repeat: int = 0
+    """Tells apart runs of one campaign that differ in names only."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.setup.settings | {"seed": self.seed}
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with everything that bears on the answer, and with no name."""
+        identity = [self.network.sha256, self.k, self.settings, self.setup.describe(), self.shuffle]
+        return digest([*identity, self.repeat])[:24]

@@ -1,0 +1,94 @@
+"""A run as a row of `results.csv`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from cpds.result import Status
+
+FAILURES = ("crashed", "hung", "out_of_memory", "error", "invalid")
+STATUSES = (*get_args(Status), *FAILURES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    network: str
+    k: int | None
+    """`None` is unlimited."""
+    config: str
+    seed: int = 0
+    status: str
+    """That of a `Result`, or one of `FAILURES`."""
+    objective: int | None = None
+    lower_bound: int | None = None
+    seconds: float
+    cpu_seconds: float | None = None
+    memory_mb: float | None = None
+    time_limit: float | None = None
+    buses: int | None = None
+    variables: int | None = None
+    constraints: int | None = None
+    nodes: int | None = None
+    lp_bound: float | None = None
+    root_bound: float | None = None
+    lp_iterations: int | None = None
+    lazy_rows: int | None = None
+    lazy_seconds: float | None = None
+    cuts: int | None = None
+    cut_seconds: float | None = None
+    instance: str = ""
+    """The start of the network's hash."""
+    key: str = ""
+    """The run's file is `runs/KEY.json`."""
+    message: str = ""
+    details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Not in the CSV: `plugins`, `settings`, `solver`, `limits`, `versions` and `machine`."""
+
+    @staticmethod
+    def from_record(record: dict[str, Any], *, network: str, config: str, key: str) -> Run:
+        """The names are those of today's campaign file, which may differ from the stored ones."""
+        run, stats = record["run"], record["stats"]
+        plugins = stats.get("plugins", {})
+
+        def total(kind: str, name: str) -> Any:
+            values = [plugin.get(name, 0) for plugin in plugins.values() if plugin.get("kind") == kind]
+            return sum(values) if values else None
+
+        counts = ("variables", "constraints", "nodes", "lp_bound", "root_bound", "lp_iterations")
+        return Run(
+            network=network,
+            config=config,
+            key=key,
+            **{name: record[name] for name in ("k", "status", "objective", "lower_bound", "seconds")},
+            **{name: run.get(name) for name in ("seed", "cpu_seconds", "memory_mb", "buses", "message")},
+            **{name: _finite(stats.get(name)) for name in counts},
+            time_limit=_finite(record["config"].get("time_limit")),
+            lazy_rows=total("lazy", "kept"),
+            lazy_seconds=total("lazy", "seconds"),
+            cuts=total("separator", "kept"),
+            cut_seconds=total("separator", "seconds"),
+            instance=run["instance_sha256"][:12],
+            details={"plugins": plugins, "settings": record["config"]}
+            | {name: run[name] for name in ("solver", "limits", "versions", "machine")},
+        )
+
+    @property
+    def solved(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def failed(self) -> bool:
+        return self.status in FAILURES
+
+    def __str__(self) -> str:
+        return f"{self.network}, k = {k_text(self.k)}, {self.config}, seed {self.seed}"
+
+
+def k_text(k: int | None) -> str:
+    return "unlimited" if k is None else str(k)
+
+
+def _finite(value: Any) -> Any:
+    return value if isinstance(value, int | float) and math.isfinite(value) else None

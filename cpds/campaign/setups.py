@@ -1,0 +1,97 @@
+"""The `configs` of a campaign file, with their grids expanded."""
+
+import inspect
+import json
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from bnc.lp import backend
+from cpds.campaign.job import Setup
+from cpds.campaign.source import Source, read_source
+from cpds.campaign.values import listed, table
+from cpds.config import anchor_paths, make_config, merge_layers, to_dict
+from cpds.errors import InputError
+from cpds.io.text import naming
+from cpds.separation import check_separators
+from cpds.separation.user import load_target
+
+MAX_GRID = 10_000
+_OWN_KEYS = ("grid", "solver", "options")
+_CAMPAIGN_KEYS = ("networks", "k", "seeds", "shuffle", "zero_injection", "memory_limit", "grace")
+
+
+def read_setups(configs: Any, shared: Mapping[str, Any], folder: Path) -> list[Setup]:
+    """`shared` holds the settings at the top of the file, which every configuration may override."""
+    setups = []
+    for name, given in table(configs, "configs").items():
+        own = table(given, f"configs.{name}")
+        with naming(f"configs.{name}"):
+            if misplaced := [key for key in own if key in _CAMPAIGN_KEYS]:
+                raise InputError(f"{misplaced[0]} is for the whole campaign: move it above the first [table]")
+            settings = {key: value for key, value in own.items() if key not in _OWN_KEYS}
+            solver = read_source(own["solver"], folder, "solver") if "solver" in own else None
+            for label, point in _grid_points(table(own.get("grid", {}), "grid")):
+                options = table(own.get("options", {}), "options")
+                for key in [key for key in point if key.startswith("options.")]:
+                    options[key.removeprefix("options.")] = point.pop(key)
+                layer = anchor_paths(merge_layers(shared, settings, point), folder)
+                setups.append(_setup(f"{name}{label}", layer, solver, options, folder))
+    names = [setup.name for setup in setups]
+    if not names:
+        raise InputError("configs is empty")
+    if len(set(names)) < len(names):
+        raise InputError(f"two configurations are named {max(names, key=names.count)}")
+    return setups
+
+
+def _setup(
+    name: str, layer: dict[str, Any], solver: Source | None, options: dict[str, Any], folder: Path
+) -> Setup:
+    if "seed" in layer:
+        raise InputError("seeds are set for the whole campaign, with seeds = [...]")
+    config = make_config(layer)
+    settings = to_dict(config)
+    separators = tuple(read_source(entry["target"], folder, "separator") for entry in settings["separators"])
+    for entry, source in zip(settings["separators"], separators, strict=True):
+        entry["target"] = source.label
+    check_separators(config)
+    backend(config.lp)
+    if solver is not None:
+        _check_solver(solver, options)
+    elif options:
+        raise InputError("options are the arguments of a solver, and none is named")
+    return Setup(name, settings, solver, options, separators)
+
+
+def _check_solver(solver: Source, options: dict[str, Any]) -> None:
+    function = load_target(f"{solver.location}:{solver.name}", "solver")
+    try:
+        json.dumps(options)
+        inspect.signature(function).bind("instance", "config", **options)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{solver.label} must take (instance, config) and plain options: {error}") from None
+
+
+def _grid_points(grid: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    axes = {key: listed(values, f"grid.{key}") for key, values in _dotted(grid)}
+    if math.prod(map(len, axes.values())) > MAX_GRID:
+        raise InputError(f"the grid has more than {MAX_GRID} points")
+    for values in product(*axes.values()):
+        point = dict(zip(axes, values, strict=True))
+        label = ", ".join(f"{key}={_text(value)}" for key, value in point.items())
+        yield f"[{label}]" if label else "", point
+
+
+def _dotted(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str)

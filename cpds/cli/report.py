@@ -1,0 +1,54 @@
+"""Turn campaign results into an HTML page, CSV and LaTeX tables, and PDF figures."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+from cpds.io.text import printable
+
+if TYPE_CHECKING:
+    from cpds.report import Report
+
+_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sources", nargs="+", metavar="DIR", help="campaign folders, or results.csv files")
+    parser.add_argument("--out", metavar="DIR", help="where to write (default: report/ in the first folder)")
+    parser.add_argument(
+        "--configs", nargs="+", default=(), metavar="NAME", help="only these; * is a wildcard"
+    )
+    parser.add_argument("--baseline", metavar="NAME", help="of the paired comparisons (default: the first)")
+    parser.add_argument(
+        "--bounds", metavar="FILE.csv", help="known bounds, in the columns network, k, lower, upper"
+    )
+    parser.add_argument(
+        "--shift", type=float, default=1.0, metavar="S", help="of geometric mean times (default: 1)"
+    )
+    parser.add_argument("--cpu", action="store_true", help="compare CPU time instead of wall-clock time")
+
+
+def run(args: argparse.Namespace) -> int:
+    from cpds.report import write_report
+
+    options = {name: getattr(args, name) for name in ("out", "configs", "baseline", "bounds", "shift", "cpu")}
+    return announce(write_report(*args.sources, **options))
+
+
+def announce(report: Report) -> int:
+    print(report.tables["summary"].to_text())
+    print(f"Report: {report.page}", flush=True)
+    for caution in report.cautions:
+        print(f"note: {caution}", file=sys.stderr)
+    return print_contradictions(report.contradictions)
+
+
+def print_contradictions(found: list[str]) -> int:
+    """Returns the exit status."""
+    for text in found[:_SHOWN]:
+        print(f"CONTRADICTION: {printable(text)}", file=sys.stderr)
+    if len(found) > _SHOWN:
+        print(f"... and {len(found) - _SHOWN} more, listed in the report", file=sys.stderr)
+    return int(bool(found))

@@ -1,0 +1,105 @@
+"""The runs of a report, arranged so that every configuration is judged on the same ones."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bnc.arrays import Bools, Floats
+from cpds.campaign.run import Run, k_text
+from cpds.errors import InputError
+
+
+class Case(NamedTuple):
+    """An instance: a network and a number of channels."""
+
+    network: str
+    k: int | None
+
+    def __str__(self) -> str:
+        return f"{self.network}, k = {k_text(self.k)}"
+
+
+class Known(NamedTuple):
+    """Bounds on an optimum from outside the runs."""
+
+    lower: float | None
+    upper: float | None
+
+
+class Study:
+    """Arrays have one row for each configuration, and one column for each slot: a case and a seed."""
+
+    def __init__(
+        self, runs: Sequence[Run], configs: Sequence[str], known: Mapping[Case, Known] | None = None
+    ) -> None:
+        self.all_runs, self.configs, self.known = list(runs), list(configs), dict(known or {})
+        slots: dict[tuple[Case, int], dict[str, Run]] = defaultdict(dict)
+        for run in runs:
+            if run.config in self.configs:
+                slots[Case(run.network, run.k), run.seed][run.config] = run
+        complete = [slot for slot, found in slots.items() if len(found) == len(configs)]
+        if not complete:
+            raise InputError(
+                "no instance and seed has a run of every configuration; choose some with --configs"
+            )
+        self.left_out = sum(map(len, slots.values())) - len(complete) * len(configs)
+        self.buses = {run.network: run.buses for run in runs if run.buses is not None}
+        complete.sort(key=lambda slot: (self._order(slot[0]), slot[1]))
+        self.runs = [[slots[slot][config] for slot in complete] for config in configs]
+        self.cases = list(dict.fromkeys(case for case, _ in complete))
+        self.networks = list(dict.fromkeys(case.network for case in self.cases))
+        case_number = {case: number for number, case in enumerate(self.cases)}
+        self.case_of = np.array([case_number[case] for case, _ in complete])
+        self.network_of = np.array([self.networks.index(case.network) for case in self.cases])[self.case_of]
+        self.solved: Bools = self.values("solved") == 1
+        self.time = self._charged_time()
+        self.upper = self._upper_bounds()
+        self.lower = np.nan_to_num(self.values("lower_bound"))
+        self.gap = self._gaps()
+        self.best = self._best_known()[self.case_of]
+
+    def values(self, attribute: str) -> Floats:
+        """NaN where a run has no value."""
+        return np.array([[getattr(run, attribute) for run in row] for row in self.runs], np.float64)
+
+    def by_case(self, values: Floats) -> Floats:
+        """Means over the seeds."""
+        return _group_means(values, self.case_of)
+
+    def by_network(self, values: Floats) -> Floats:
+        return _group_means(values, self.network_of)
+
+    def _order(self, case: Case) -> tuple[int, str, float]:
+        return self.buses.get(case.network, 0), case.network, np.inf if case.k is None else case.k
+
+    def _charged_time(self) -> Floats:
+        """A time-out or a failure costs its time limit; without one, the longest time in the report."""
+        seconds, limit = self.values("seconds"), self.values("time_limit")
+        timed_out = np.array([[run.status == "time_limit" for run in row] for row in self.runs])
+        failed = self.values("failed") == 1
+        without_limit = np.where(failed, seconds.max(), seconds)
+        return np.where(timed_out | failed, np.where(np.isnan(limit), without_limit, limit), seconds)
+
+    def _upper_bounds(self) -> Floats:
+        """As in the paper, a run without a placement has a PMU on every bus."""
+        objective = self.values("objective")
+        return np.where(np.isnan(objective), self.values("buses"), objective)
+
+    def _gaps(self) -> Floats:
+        gap = np.nan_to_num(100 * (self.upper - self.lower) / np.maximum(self.upper, 1), nan=100)
+        return np.where(self.solved, 0.0, gap)
+
+    def _best_known(self) -> Floats:
+        found = defaultdict(list, {case: [b.upper] for case, b in self.known.items() if b.upper is not None})
+        for run in self.all_runs:
+            if run.objective is not None:
+                found[Case(run.network, run.k)].append(run.objective)
+        return np.array([min(found[case], default=np.nan) for case in self.cases], np.float64)
+
+
+def _group_means(values: Floats, group: np.ndarray) -> Floats:
+    return np.array([np.bincount(group, row) for row in values]) / np.bincount(group)

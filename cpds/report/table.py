@@ -1,0 +1,100 @@
+"""A table of a report, and its forms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cpds.io.output import csv_text
+from cpds.io.text import printable
+from cpds.report.statistics import Estimate
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After \\ or \midrule, a bare [ or * would be read as that command's argument.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "–": "--",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: Sequence[Any]
+    digits: int | None = None
+    """After the decimal point. `None` marks a column of text."""
+
+    def cell(self, row: int) -> str:
+        value = self.values[row]
+        if self.digits is None:
+            return printable(value)
+        if not isinstance(value, Estimate):
+            return self._number(value)
+        interval = f" [{self._number(value.low)}, {self._number(value.high)}]"
+        return self._number(value.value) + ("" if math.isnan(value.low) else interval)
+
+    def _number(self, value: float | None) -> str:
+        if value is None or math.isnan(value):
+            return "–"
+        return f"{round(float(value), self.digits) + 0:.{self.digits}f}"  # + 0 turns -0.0 into 0.0
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The stem of its files."""
+    title: str
+    note: str
+    columns: Sequence[Column]
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return [[column.cell(row) for column in self.columns] for row in range(len(self))]
+
+    def to_csv(self) -> str:
+        """Unrounded, with the ends of an interval in columns of their own."""
+        flat: dict[str, Sequence[Any]] = {}
+        for column in self.columns:
+            if isinstance(column.values[0], Estimate):
+                for part, suffix in (("value", ""), ("low", " low"), ("high", " high")):
+                    flat[column.heading + suffix] = [getattr(value, part) for value in column.values]
+            else:
+                flat[column.heading] = column.values
+        rows = ({name: _present(values[row]) for name, values in flat.items()} for row in range(len(self)))
+        return csv_text(list(flat), rows)
+
+    def to_text(self) -> str:
+        lines = [[column.heading for column in self.columns], *self.cells]
+        formats = [
+            ("<" if column.digits is None else ">") + str(max(len(line[i]) for line in lines))
+            for i, column in enumerate(self.columns)
+        ]
+        return "\n".join("  ".join(map(format, line, formats)) for line in lines)
+
+    def to_latex(self) -> str:
+        """A `tabular` for the booktabs package."""
+
+        def line(cells: Sequence[str]) -> str:
+            return " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
+
+        alignment = "".join("l" if column.digits is None else "r" for column in self.columns)
+        head = [
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            line([printable(c.heading) for c in self.columns]),
+        ]
+        return "\n".join([*head, r"\midrule", *map(line, self.cells), r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _present(value: Any) -> Any:
+    return None if isinstance(value, float) and math.isnan(value) else value
