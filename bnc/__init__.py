@@ -2,6 +2,7 @@
 
 from bnc.branching.candidates import Candidates
 from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
+from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
@@ -33,6 +34,7 @@ __all__ = [
     "Log",
     "LpError",
     "Model",
+    "ModularCuts",
     "MostFractional",
     "Node",
     "NodeOrder",

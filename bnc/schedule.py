@@ -21,6 +21,7 @@ class Schedule:
     stall_rounds: int = 5
     """Tailing-off: stop once this many rounds together have raised the bound by less than `min_gain`."""
     min_gain: float = 0.01
+    """See `stall_rounds`."""
     max_cuts: int = 5000
     """Most cuts a round."""
     order: CutOrder = "efficacy"

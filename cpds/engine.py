@@ -52,6 +52,12 @@ def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config
         )
     for name, separator, schedule in optional_separators(formulation.layout, config):
         solver.add_separator(separator, schedule, name=name)
+    for name, family in (("face", config.face), ("modular", config.modular)):
+        if family.enabled:
+            modular = bnc.ModularCuts(
+                family.moduli, name == "face", family.max_length, family.max_coefficient
+            )
+            solver.add_separator(modular, family, name=name)
     if rounding.enabled:
         cuts = bnc.RoundingCuts(rounding.multiples, rounding.max_length, rounding.max_coefficient)
         solver.add_separator(cuts, rounding, name="rounding")

@@ -19,7 +19,7 @@ _STATUS = {
     HighsModelStatus.kInterrupt: LpStatus.STOPPED,
 }
 _BASIS_STATUS = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kUpper, HighsBasisStatus.kBasic], object)
-_DEVEX, _STEEPEST_EDGE = 1, 2
+_DEVEX = 1
 _NO_LIMIT = 2**31 - 1
 _UNSCALED_RANGE = 1e3
 

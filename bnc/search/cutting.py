@@ -10,7 +10,7 @@ from bnc.plugins import Separator
 from bnc.rows import Rows
 from bnc.schedule import Schedule
 from bnc.search.debug import check_cuts
-from bnc.search.relaxation import Vertex
+from bnc.search.relaxation import Stopped, Vertex
 from bnc.search.run import Registered
 from bnc.search.solutions import Entangled, rounded, satisfies, violated_lazy_rows
 from bnc.search.state import State
@@ -36,26 +36,28 @@ class CutLoop:
         ]
         self._first_round: dict[str, int] = {}
         self._stalled: set[str] = set()
+        self.is_paused = False
 
     @property
     def first_bound(self) -> float:
         return self._bounds[0]
 
-    def run(self, on_vertex: Callable[[Vertex], bool] | None = None) -> Vertex | None:
+    def run(self, should_pause: Callable[[list[float]], bool] | None = None) -> Vertex | None:
         """A fractional optimum, or `None` if the box holds no further solution within the cutoff.
 
-        `on_vertex` sees each fractional optimum, and returns True to end the loop there.
+        `should_pause` sees the bounds after each round so far. Running again takes up where it paused.
         """
         state, relaxation = self._state, self._state.relaxation
         added: dict[str, Rows] = {}
-        vertex = None
+        vertex, self.is_paused = None, False
         while True:
             before, vertex = vertex, self._solve()
             self._record(before, vertex, added)
             if vertex is None or vertex.bound > state.local_cutoff:
                 return None
             if state.fractional(vertex.x).any():
-                if on_vertex and on_vertex(vertex):
+                self.is_paused = bool(before and should_pause and should_pause(self._bounds))
+                if self.is_paused:
                     return vertex
                 added = self._separate(vertex)
                 if not added:
@@ -148,7 +150,9 @@ class CutLoop:
     def _record(self, before: Vertex | None, vertex: Vertex | None, added: dict[str, Rows]) -> None:
         state = self._state
         bound = state.local_cutoff if vertex is None else vertex.bound
-        self._bounds.append(bound)
+        if before is None and self._bounds:  # taken up again: no new round
+            self._bounds.pop()
+        self._bounds.append(state.offset + bound)
         if self._is_root:
             state.raise_bound(state.offset + bound)
             state.root_bound = max(state.root_bound, min(state.offset + bound, state.value))

@@ -78,7 +78,10 @@ class _Tree:
         loop = CutLoop(state, node.depth)
         vertex = loop.run()
         state.pseudocosts.record(
-            branch.column, branch.is_up, branch.distance, loop.first_bound - branch.parent_bound
+            branch.column,
+            branch.is_up,
+            branch.distance,
+            loop.first_bound - state.offset - branch.parent_bound,
         )
         if vertex is None:
             return

@@ -5,7 +5,14 @@ from typing import Literal
 
 from cpds.config.models import EfpsSettings, FormulationSettings, ModelName, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
-from cpds.config.search import EntrySettings, HeuristicSettings, RoundingSettings, SearchSettings
+from cpds.config.search import (
+    EntrySettings,
+    FaceSettings,
+    HeuristicSettings,
+    ModularSettings,
+    RoundingSettings,
+    SearchSettings,
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class Config:
     formulation: FormulationSettings = field(default_factory=FormulationSettings)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
     entry: EntrySettings = field(default_factory=EntrySettings)
+    face: FaceSettings = field(default_factory=FaceSettings)
+    modular: ModularSettings = field(default_factory=ModularSettings)
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
     separators: tuple[UserSeparator, ...] = ()
     """Separators of your own."""

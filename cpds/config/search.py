@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from bnc.cuts.modular import ModularCuts
 from bnc.schedule import Schedule
 
 
@@ -22,7 +23,7 @@ class EntrySettings(Schedule):
 class RoundingSettings(Schedule):
     """Chvátal-Gomory cuts from the rows of the basis inverse."""
 
-    enabled: bool = True
+    enabled: bool = False
     """Separate this family."""
     max_parallelism: float = 0.5
     delay: int = 4
@@ -32,6 +33,31 @@ class RoundingSettings(Schedule):
     """Most nonzeros in a cut."""
     max_coefficient: int = field(default=12, metadata={"minimum": 1})
     """Largest coefficient in a cut."""
+
+
+@dataclass(frozen=True)
+class ModularSettings(Schedule):
+    """Mod-q cuts: Chvátal-Gomory cuts found by sparse elimination on the tight rows."""
+
+    enabled: bool = True
+    """Separate this family."""
+    max_parallelism: float = 0.8
+    delay: int = 2
+    moduli: tuple[int, ...] = (2, 3, 4, 5)
+    """Each is tried in every round."""
+    max_length: int = field(default=300, metadata={"minimum": 1})
+    """Most nonzeros in a cut."""
+    max_coefficient: int = field(default=12, metadata={"minimum": 1})
+    """Largest coefficient in a cut."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        ModularCuts(self.moduli)
+
+
+@dataclass(frozen=True)
+class FaceSettings(ModularSettings):
+    """Mod-q cuts aimed at all LP optima at once."""
 
 
 @dataclass(frozen=True)
