@@ -2,13 +2,16 @@
 
 import argparse
 import re
+from contextlib import suppress
 from itertools import count
 from os.path import lexists
 
 from cpds.cli import arguments
 from cpds.errors import InputError
+from cpds.io.cases import locate
 from cpds.io.output import PICTURE_SUFFIXES, check_writable
 from cpds.io.results import is_stored_result, read_result
+from cpds.io.text import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,8 +56,7 @@ def run(args: argparse.Namespace) -> int:
         stored = read_result(result)
         figure, name = draw_progress(stored), f"{stored.network.get('name', 'result')}-progress"
     else:
-        if network is None and not isinstance(network := read_result(result).network.get("source"), str):
-            raise InputError(f"{result} does not name its network's file: use cpds plot NETWORK {result}")
+        network = _recorded_network(result) if network is None else network
         verdict = verify(network, result, **options) if result else None
         loaded = verdict.network if verdict else load_topology(read_source(network), options)
         figure = draw_grid(verdict or loaded, labels=args.labels, own_positions=not args.layout)
@@ -63,6 +65,16 @@ def run(args: argparse.Namespace) -> int:
     save(figure, output)
     print(f"Saved to {output}")
     return 0
+
+
+def _recorded_network(result: str) -> str:
+    source = read_result(result).network.get("source")
+    if isinstance(source, str):
+        with suppress(InputError):
+            if locate(source).is_file():
+                return source
+    where = f" at {quoted(source)}" if source else ""
+    raise InputError(f"the network of {result} is not to be found{where}: use cpds plot NETWORK {result}")
 
 
 def _unused_name(name: str) -> str:

@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from itertools import takewhile
 
 from cpds.errors import InputError
 from cpds.io.grid import fail
 from cpds.io.labels import BusIndex
-from cpds.io.tables import Row, read_rows
+from cpds.io.tables import Row, is_units, read_rows
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
 from cpds.io.values import UNLIMITED, channels, flag, is_missing, key, whole_number
 
@@ -32,7 +33,9 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
         text = read_text(given)
         with naming(given):
             if not text.lstrip().startswith(("[", "{")):
-                return sorted(set(_listed(text, name, index, given)))
+                if not (buses := _listed(text, name, index, given)):
+                    warn(f"{given} lists no bus for {name}")
+                return sorted(set(buses))
             bracketed = re.fullmatch(r"\s*\[([\d\s,;]*)\];?\s*", text)  # as MATLAB and numpy print them
             return _labelled_set(re.findall(r"\d+", bracketed[1]) if bracketed else parse_json(text), index)
     with naming(name):
@@ -92,21 +95,21 @@ def split_header(rows: list[Row], index: BusIndex, source: FilePath) -> tuple[li
     """The column names, if any, and the data: titles and headers are leading rows that name no bus."""
     numbered = all(whole_number(label) is not None for label in index.labels[:100])
     known = {*BUS_COLUMNS, *(name for names in _VALUE_COLUMNS.values() for name in names)}
-    start = 0
-    while start < min(len(rows), 5) and _is_heading(rows[start], index):
-        start += 1
+    headings = list(takewhile(lambda row: _is_heading(row, index), rows[:10]))
+    named = [position for position, row in enumerate(headings) if known.intersection(map(key, row.cells))]
+    if not named and len(headings) == len(rows):
+        return [], rows  # nothing but unknown buses
+    start = named[-1] + 1 if named else len(headings)
+    if headings and not named and not numbered:
+        warn(f"{source}: line {headings[-1].line} names no bus, so it was taken for a header")
     header = [key(cell) for cell in rows[start - 1].cells] if start else []
-    if start and not known.intersection(header):
-        if start == len(rows):
-            return [], rows  # nothing but unknown buses
-        if not numbered:
-            warn(f"{source}: line {rows[start - 1].line} names no bus, so it was taken for a header")
-    return header, rows[start:]
+    has_units = len(headings) > start and is_units(rows[start])
+    return header, rows[start + has_units :]
 
 
 def _is_heading(row: Row, index: BusIndex) -> bool:
     first = next(cell for cell in row.cells if cell)
-    if index.knows(first) or re.fullmatch(r"[-+\d.,\s]+", first):
+    if index.knows(first) or is_missing(first) or re.fullmatch(r"#.+|[-+.,\s]*\d[-+\d.,\s]*", first):
         return False
     # A title may hold a number ("IEEE 14 buses"), but a row with mostly buses is data with a typo.
     return 2 * sum(map(index.knows, row.cells)) < len(row.cells) or len(row.cells) == 1
@@ -124,19 +127,26 @@ def label_rows(text: str, index: BusIndex) -> list[Row]:
     )
 
 
+def _columns(header: list[str], rows: list[Row], name: str) -> tuple[int | None, int | None]:
+    """The columns of the buses and of their flags. Without the first, every cell is a bus."""
+    bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS[name])
+    if any(len(row.cells) > 1 for row in rows):
+        bus_column = 0 if bus_column is None and flag_column else bus_column
+    elif bus_column != 0:  # no header of columns, but the words of a title: "IEEE 14 bus case"
+        bus_column = None
+    if bus_column is None or len(header) < 2:
+        _refuse_unnamed_flags(rows, name)
+        return None, None
+    if flag_column is None:
+        _refuse_other_flags(header, rows, bus_column, name)
+    return bus_column, flag_column
+
+
 def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int]:
     header, rows = split_header(label_rows(text, index), index, source)
-    bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS[name])
-    is_table = len(header) > 1 and any(len(row.cells) > 1 for row in rows)
-    if is_table and bus_column is None and flag_column:
-        bus_column = 0
-    if not is_table and flag_column is not None and bus_column is not None and flag_column < bus_column:
-        flag_column = bus_column = None  # the words of a title: "zero-injection buses"
-    if bus_column is None or len(header) < 2 or (not is_table and bus_column > 0):
-        bus_column = flag_column = None
-        _refuse_unnamed_flags(rows, name)
-    elif flag_column is None:
-        _refuse_other_flags(header, rows, bus_column, name)
+    bus_column, flag_column = _columns(header, rows, name)
+    if bus_column is None and len(rows) > 2 and all(len(row.cells) == 2 for row in rows):
+        warn(f"{source}: both columns were read as buses; to read one, call it bus in a header row")
     buses = []
     for row in rows:
         with naming(f"line {row.line}"):
@@ -183,4 +193,6 @@ def _tabulated_capacities(text: str, index: BusIndex, source: FilePath) -> dict[
             value = row.cell(value_column if value_column is not None else int(bus_column != 1))
             if not is_missing(value):
                 _set_capacity(capacities, index[label], channels(value), label)
+    if not capacities:
+        warn(f"{source} gives no capacity")
     return capacities

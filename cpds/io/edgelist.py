@@ -9,7 +9,7 @@ import numpy as np
 from cpds.errors import InputError
 from cpds.io.grid import Grid, fail
 from cpds.io.labels import plain_spelling
-from cpds.io.tables import Row, read_rows
+from cpds.io.tables import Row, is_units, read_rows
 from cpds.io.text import naming, quoted
 from cpds.io.values import flag, is_missing, key, whole_number
 
@@ -21,7 +21,7 @@ _HEADERS = [
     for first, second in _ENDS
     if not pattern.format(first).isdigit() and pattern.format(first) != "a"
 ]
-_STATUS_COLUMNS = ("status", "brstatus", "inservice")
+_STATUS_COLUMNS = ("status", "brstatus", "inservice", "active", "closed")
 _STATES = {"closed": True, "open": False, "in": True, "out": False, "inservice": True, "outofservice": False}
 _ADD_HEADER = "add a header row that calls the two columns from and to"
 _MOST_TITLE_ROWS = 10
@@ -56,10 +56,16 @@ def read_edge_list(text: str) -> Grid:
     _check_lone_buses(alone, pairs, warnings)
     _check_labels(first_seen, table.rows[-1].line, warnings)
     index = {label: bus for bus, label in enumerate(first_seen)}
-    labels: list[Hashable] = list(index)
+    labels: list[Hashable] = [_without_decimals(label) for label in index]
     grid = Grid(labels, np.array([(index[u], index[v]) for u, v in pairs]), notes=notes, warnings=warnings)
     grid.leave_out(np.ones(len(labels)), closed)
     return grid
+
+
+def _without_decimals(label: str) -> str:
+    """numpy and pandas write bus 7 as 7.0 or 7.0e+00."""
+    number = None if label.isdigit() else whole_number(label)
+    return label if number is None else str(number)
 
 
 def _with_header(rows: list[Row]) -> _Table | None:
@@ -70,6 +76,7 @@ def _with_header(rows: list[Row]) -> _Table | None:
             continue
         ends = names.index(header[0]), names.index(header[1])
         data = [other for other in rows[position + 1 :] if other.cells != row.cells]  # pages repeat it
+        data = data[1:] if data and is_units(data[0]) else data
         others = {other.cell(end) for other in [*rows[:position], *data] for end in ends}
         if others & {row.cells[end] for end in ends}:
             return None  # "u v" is a line between two buses of these names
@@ -89,12 +96,11 @@ def _without_header(rows: list[Row], notes: list[str], warnings: list[str]) -> _
     start = next((i for i, row in enumerate(rows[:_MOST_TITLE_ROWS]) if is_numbered(row)), 0)
     later = {cell for row in rows[start:] for cell in row.cells[:2]}
     titles = rows[:start]
-    if (
-        titles
-        and all(map(is_numbered, rows[start : start + 50]))
-        and all(t.cells[0] not in later for t in titles)
-    ):
-        notes.append(f"the text up to line {titles[-1].line} was taken for a title or a header")
+    in_titles = {cell for title in titles for cell in title.cells[:2]}
+    if titles and all(map(is_numbered, rows[start : start + 50])) and not in_titles & later:
+        doubtful = any(whole_number(cell) is not None for cell in in_titles)
+        remarks = warnings if doubtful else notes
+        remarks.append(f"the text up to line {titles[-1].line} was taken for a title or a header")
         rows = rows[start:]
     elif len(rows) > 2 and not is_numbered(rows[0]):
         later = {cell for row in rows[1:] for cell in row.cells[:2]}
@@ -166,7 +172,7 @@ def _check_labels(first_seen: dict[str, int], last_line: int, warnings: list[str
     words = [label for label in first_seen if whole_number(label) is None]
     mostly_numbers = 0 < len(words) <= max(2, len(first_seen) // 10) and 2 * len(words) < len(first_seen)
     for label in words if mostly_numbers else ():
-        if is_missing(label):
+        if is_missing(label) or label.startswith("#"):
             raise fail(first_seen[label], f"{quoted(label)} stands for a missing bus")
         if first_seen[label] == last_line and key(label).startswith(("total", "sum", "end", "count")):
             raise fail(last_line, f"{quoted(label)} looks like a footer; delete this row")
@@ -176,11 +182,11 @@ def _check_labels(first_seen: dict[str, int], last_line: int, warnings: list[str
         )
     spellings: dict[str, str] = {}
     for label, line in first_seen.items():
-        other = spellings.setdefault(plain_spelling(label), label)
+        other = spellings.setdefault(plain_spelling(label).rstrip(".,;"), label)
         if other == label:
             continue
         both = f"{quoted(label)} and {quoted(other)} (line {first_seen[other]})"
-        if whole_number(label) is not None:
+        if whole_number(label) is not None or whole_number(other) is not None:
             raise fail(line, f"{both} are one number; spell them alike")
         warnings.append(f"line {line}: {both} were read as two buses")
         return

@@ -20,6 +20,7 @@ COLUMNS = {
     "dcline": {"F_BUS": 0, "T_BUS": 1, "BR_STATUS": 2},
 }
 """The matrices and columns that we read."""
+_EXTENSIONS = ("bus3p", "switch", "storage", "convdc")  # of MATPOWER 8, PowerModels and MatACDC
 _SLACK, _ISOLATED = 3, 4
 
 _BLOCK = re.compile(r"(if|for|parfor|while|switch|try)\b")
@@ -46,6 +47,7 @@ class _Matrix:
 def read_m(text: str) -> Grid:
     matrices: dict[str, _Matrix] = {}
     ignored: list[matlab.Statement] = []
+    extensions: list[str] = []
     struct, depth, functions = "mpc", 0, 0
     for statement in matlab.statements(text):
         code = statement.text
@@ -53,7 +55,7 @@ def read_m(text: str) -> Grid:
             functions += 1
             if matrices or functions > 1:
                 break
-            if output := re.match(r"function\s*\[?\s*(\w+)\s*\]?\s*=", code):
+            if output := re.match(r"function[\s\[]*+(\w++)[\s\]]*+=", code):
                 struct = output[1]
         elif code == "return" and not depth:
             break
@@ -68,6 +70,8 @@ def read_m(text: str) -> Grid:
         if is_ours and not depth and _LITERAL.fullmatch(value) and target not in value:
             literal = statement if value.startswith("[") else matlab.Statement(statement.lines, "[]")
             matrices[name] = _Matrix(target, *matlab.matrix(literal, list(COLUMNS[name].values())))
+        elif owner == struct and name in _EXTENSIONS and re.search(r"\d", value):
+            extensions.append(target)
         elif matrices and _changes_network(code, struct, bare):
             ignored.append(statement)
     for name in "bus", "branch":
@@ -82,8 +86,7 @@ def read_m(text: str) -> Grid:
         + quoted(" ".join(statement.text.split()))
         for statement in ignored[:10]
     ]
-    if re.search(rf"\n{struct}\.bus3p\s*=\s*\[\s*[\d%]", text):
-        grid.warnings.append("the three-phase buses (bus3p) and their lines are not read")
+    grid.warnings += [f"{name} is not read, though it adds to the network" for name in extensions]
     return grid
 
 
@@ -98,10 +101,10 @@ def _changes_network(code: str, struct: str, bare: bool) -> bool:
     if re.search(rf"(?<![\w.(]){struct}\s*($|[,\]]|\.\()", target):
         return True
     prefix = rf"(?:{struct}\.)" + ("?" if bare else "")
-    changed = re.search(rf"(?:^|[\s\[]){prefix}({'|'.join(COLUMNS)})\s*(?:$|\((.*)\)\s*$)", target, re.S)
+    changed = re.search(rf"(?:^|[\s\[]){prefix}({'|'.join(COLUMNS)})\s*(?:$|\((.*))", target, re.S)
     if not changed or _LOAD_SCALING.fullmatch("".join(code.split())):
         return False
-    picked = re.search(r",\s*(\w+|\[[\w\s,]*\])\s*$", changed[2] or "")
+    picked = re.search(r",\s*(\w+|\[[\w\s,]*\])\s*\)\s*$", changed[2] or "")
     if not picked or value[0].strip() == "[]" or re.match(r"\s*end\s*\+", changed[2]):
         return True
     read = COLUMNS[changed[1]]

@@ -104,4 +104,6 @@ def _temporary(target: Path) -> Path:
 
 def _is_stream(path: FilePath) -> bool:
     """A pipe or a device such as /dev/null, which must be written to and not replaced."""
+    if os.fspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/")):
+        return True
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)

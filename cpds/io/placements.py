@@ -49,7 +49,7 @@ def read_claim(given: Any) -> Claim:
     with naming(given):
         if not text.strip():
             raise InputError("the file is empty")
-        if not text.lstrip().startswith(("{", "[")):
+        if not text.lstrip().startswith(("{", "[")) and '"placement"' not in text:
             return Claim(text, path=given)
         if '"' not in text:  # as Python prints a dict: {7: [5, 12]} or {'7': ['5', '12']}
             text = text.replace("'", '"') if "'" in text else re.sub(r"(\d+)\s*:", r'"\1":', text)

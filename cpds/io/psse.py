@@ -33,7 +33,7 @@ def _read_header(reader: Records) -> None:
         raise InputError("this is a change case (IC = 1), which holds only part of a network")
     if header.fields[:1] not in (["0"], [""]):
         raise InputError("not the first line of a PSS/E RAW file, which reads like `0, 100.0, 33`")
-    named = re.search(r"PSS\S*E[- ](\d\d)\b", header.comment, re.I)
+    named = re.search(r"PSS\S{0,4}E[- ](\d\d)\b", header.comment, re.I)
     reader.version = header.integer(2, int(named[1]) if named else 0)
     if reader.version not in VERSIONS:
         found = f"version {reader.version}" if reader.version else "without a version number"

@@ -90,7 +90,7 @@ class Records:
                 self.finished = True
             elif record.fields[0] == "0":
                 self.last_comment = record.comment.upper()
-                ended = re.search(r"END OF (.*?) DATA", self.last_comment)
+                ended = re.search(r"END OF (.{1,40}?) DATA", self.last_comment)
                 if ended and not optional and name not in ended[1]:
                     raise InputError(f"version {self.version} has {name} data here, not {ended[1]} data")
                 return

@@ -2,7 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from cpds.io.grid import fail
@@ -10,8 +13,10 @@ from cpds.io.limits import check_size
 
 _DELIMITERS = "\t;,|"
 _BLANK = _DELIMITERS + ' "'
-_COMMENT = re.compile(r"\s*(#|%|//)")
+_COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|//)")  # not #N/A or #REF!, which are broken cells
 _TRAILING_COMMENT = re.compile(r"\s[#%](\s.*)?$")
+_OPEN_QUOTE = re.compile(r'(^|[\s;,|])"([^"]|"")*+$')
+_CLOSING_QUOTE = re.compile(r'([^"]|"")*+"($|[\s;,|])')
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -27,7 +32,7 @@ class Row(NamedTuple):
 def read_rows(text: str, spaces_split: bool = True) -> list[Row]:
     """The rows that hold anything. In a file with no other delimiter, spaces split if `spaces_split`."""
     check_size(lines=text.count("\n"))
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip().strip(_BLANK)]
+    lines = [(number, line) for number, line in _records(text) if line.strip().strip(_BLANK)]
     delimiter = None
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?\W*', lines[0][1].lstrip(), re.I)):  # Excel's own
         delimiter, lines = hint[1], lines[1:]
@@ -43,10 +48,33 @@ def read_rows(text: str, spaces_split: bool = True) -> list[Row]:
     return [Row(line, cells[margin:]) for line, cells in rows] if margin else rows
 
 
+def is_units(row: Row) -> bool:
+    """Whether a row under a header holds units, as in `-, -, (MW)`."""
+    return bool(re.fullmatch(r"[-–]|\[\D*\]|\(\D*\)", row.cells[0])) and not any(map(str.isdigit, row.cells))
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Lines, joined where a quoted cell holds a line break."""
+    lines = enumerate(unicodedata.normalize("NFC", text).split("\n"), 1)
+    for number, line in lines:
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _COMMENT.match(line):
+            pieces = [line]
+            for _, following in islice(lines, 50):
+                pieces.append(following)
+                if following.count('"') % 2:
+                    break
+            if len(pieces) == 1 or not _CLOSING_QUOTE.match(pieces[-1]):
+                raise fail(number, "a quote is never closed")
+            line = " ".join(pieces)
+        yield number, line
+
+
 def _delimiter(lines: list[str]) -> str | None:
     """The delimiter on most lines. Ties go against the comma, which may be a decimal mark."""
     bare = [_TRAILING_COMMENT.sub("", _QUOTED.sub("q", line)).strip(" ") for line in lines]
-    bare = [re.sub(r"\{.*\}$", "", line) for line in bare]  # the edge data that networkx writes
+    bare = [
+        line.partition("{")[0] if line.endswith("}") else line for line in bare
+    ]  # the edge data that networkx writes
     votes = Counter(mark for line in bare for mark in _DELIMITERS if mark in line.strip().rstrip(";"))
     best = max(_DELIMITERS, key=lambda mark: votes[mark])
     spaced = sum(len(line.split()) > 1 and best not in line for line in bare)
@@ -62,8 +90,6 @@ def _split(number: int, line: str, delimiter: str) -> Row:
     if '"' in line:
         line = line.replace("\t", " ").strip() if delimiter == " " else line
         try:
-            if line.count('"') % 2 and re.search(rf'(^|{re.escape(delimiter)})\s*"[^"]*$', line):
-                raise csv.Error("a quote is never closed")
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise fail(number, str(error)) from None

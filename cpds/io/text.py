@@ -32,6 +32,9 @@ _BINARY_KINDS = {
     b"%PDF-": "a PDF document",
     b"{\\rtf": "rich text; save it as plain text",
 }
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -107,8 +110,12 @@ def decode(data: bytes, warn_as: FilePath | None = None) -> str:
         text = _decode_code_page(data, error.start, warn_as)
     text = text.rstrip("\x1a\0")  # the end-of-file mark of DOS, and padding
     if "\0" in text:
-        raise InputError("not a text file")
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"not a text file: line {line} holds a NUL byte")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied from Markdown with its fence
+        return re.sub(r"^```\w* *$", "", text, flags=re.M)
+    return text
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -133,11 +140,8 @@ def _decode_code_page(data: bytes, first_bad: int, warn_as: FilePath | None) -> 
     if warn_as is not None and b"\0" not in data:
         line = data.count(b"\n", 0, first_bad) + 1
         warn(f"{warn_as}: line {line} is not UTF-8, so the file was read as Windows-1252")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:  # Latin-1 has no gaps, so distinct labels stay distinct
-        return data.decode("latin-1")
+    # Byte by byte, since a file that two programs have edited may mix both encodings.
+    return data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 def parse_json(text: str) -> Any:

@@ -13,7 +13,8 @@ UNLIMITED = MAX_BUSES
 _TRUE = {"true", "t", "yes", "y", "on", "x", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"}
 _FALSE = {"false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar"}
 _MISSING = {"", "nan", "na", "n/a", "<na>", "none", "null"}
-_WHOLE = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0{0,2}|\.0{4,})?")  # not 1.000, which may be a thousand
+_WHOLE = re.compile(r"([-+]?\d{1,18})(?:[.,]0{0,2}|\.0{4,})?")  # not 1.000, which may be a thousand
+_SCIENTIFIC = re.compile(r"[-+]?\d(\.\d*)?[eE]\+0?\d")
 
 
 def key(name: object) -> str:
@@ -26,9 +27,11 @@ def is_missing(value: object) -> bool:
 
 
 def whole_number(value: object) -> int | None:
-    """The integer that `value` spells, as in `7`, `007` or `7.0`."""
-    match = _WHOLE.fullmatch(str(value).strip())
-    return int(match[1]) if match else None
+    """The integer that `value` spells, as in `7`, `007`, `7.0` or `7.0e+00`."""
+    text = str(value).strip()
+    if match := _WHOLE.fullmatch(text):
+        return int(match[1])
+    return int(float(text)) if _SCIENTIFIC.fullmatch(text) and float(text).is_integer() else None
 
 
 def flag(value: object, name: str) -> bool:

@@ -26,6 +26,7 @@ def save(figure: Figure, path: FilePath) -> None:
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     buffer = io.BytesIO()
     style: Any = {"svg.fonttype": "none", "svg.hashsalt": "cpds", "agg.path.chunksize": 20_000}
+    style["font.sans-serif"] = ["DejaVu Sans"]  # SVG repeats the whole list for each label
     with matplotlib.rc_context(style), warnings.catch_warnings():
         if kind == "svg":  # the viewer's fonts draw the text
             warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -63,13 +63,14 @@ class _Canvas:
         texts = [printable(label) for label in self.instance.labels]
         inside = np.percentile([len(text) for text in texts], 90) <= 5
         for (x, y), text, is_light in zip(self.points, texts, light, strict=True):
-            fits = inside and len(text) <= 5
+            fits, letters = inside and len(text) <= 5, np.clip(len(text), 1, 24)
             self.axes.text(
                 x,
                 y + (-0.03 if fits else 0.8) * self.diameter,
                 text if len(text) <= 24 else f"{text[:23]}…",
-                fontsize=max(1, self.diameter * min(0.52, 1.4 / max(len(text), 1) if fits else 0.42)),
-                fontfamily="DejaVu Sans",
+                fontsize=max(
+                    1, self.diameter * (min(0.52, 1.4 / letters) if fits else min(0.38, 4 / letters))
+                ),
                 color="white" if is_light and fits else INK,
                 ha="center",
                 va="center",
@@ -101,10 +102,10 @@ def draw_grid(subject: Any, *, labels: bool | None = None, own_positions: bool =
     if labelled:
         canvas.labels(verdict.placement.pmu if verdict else np.zeros(instance.num_buses, np.bool_))
     width, height = figure.get_size_inches()
-    size = 1.05 * max(width, 8)
+    size = max(width, 7.5)
     figure.text(0.02, 1 - 0.15 / height, _title(network, verdict), PLAIN_TEXT, size=1.25 * size, va="top")
     if legend:
-        columns = min(len(legend), 4 if width < 10 else 6)
+        columns = len(legend) if len(legend) <= 4 else 3
         figure.legend(
             handles=legend,
             loc="lower center",
@@ -119,11 +120,14 @@ def draw_grid(subject: Any, *, labels: bool | None = None, own_positions: bool =
 def _positions(network: Loaded, own: bool) -> Floats:
     """Scaled so that neighbouring markers are about `CLEARANCE` apart or more."""
     points = network.positions if own else None
-    if points is not None and len(points) > 1 and (abs(points) < 1e100).all():
-        spacing = np.percentile(KDTree(points).query(points, [2])[0], 25)
-        if spacing > 0:
-            return points * CLEARANCE / spacing
+    if points is not None and (abs(points) < 1e100).all() and (spacing := _spacing(points)) > 0:
+        return points * CLEARANCE / spacing
     return compute_positions(network.instance)
+
+
+def _spacing(points: Floats) -> float:
+    """The distance that three in four buses keep from the nearest other."""
+    return float(np.percentile(KDTree(points).query(points, [2])[0], 25)) if len(points) > 1 else CLEARANCE
 
 
 def _canvas(instance: Instance, positions: Floats, labelled: bool) -> tuple[Figure, _Canvas]:
@@ -140,12 +144,16 @@ def _canvas(instance: Instance, positions: Floats, labelled: bool) -> tuple[Figu
     )
     axes.set_axis_off()
     centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
-    return figure, _Canvas(axes, instance, (positions - centre) * scale, max(0.72 * CLEARANCE * scale, 1.5))
+    spacing = min(CLEARANCE, _spacing(positions))  # in a large grid, buses stand closer than we would like
+    diameter = max(0.72 * spacing * scale, 1.5 if labelled else 2.4)
+    return figure, _Canvas(axes, instance, (positions - centre) * scale, diameter)
 
 
 def _draw_placement(canvas: _Canvas, verdict: Verdict) -> list[Line2D]:
     instance, placement, calculation = canvas.instance, verdict.placement, verdict.calculation
-    canvas.arrows(np.flatnonzero(placement.channel), BLUE)
+    to_pmu = placement.pmu[instance.indices]  # such a channel adds nothing, so it stays in the background
+    canvas.lines(np.flatnonzero(placement.channel & to_pmu), BLUE, 0.06)
+    canvas.arrows(np.flatnonzero(placement.channel & ~to_pmu), BLUE)
     canvas.arrows(calculation.propagations, ORANGE)
     propagated = np.zeros(instance.num_buses, np.bool_)
     propagated[instance.indices[calculation.propagations]] = True

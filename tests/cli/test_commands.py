@@ -70,6 +70,8 @@ def test_solve_verify_and_plot_read_the_network_alike(run):
     assert (status, err) == (0, "") and "F holds a PMU" in out and "Valid" in out
     for line, name in ("r.json", "g.svg"), ("g.csv", "g-2.svg"), ("r.json --progress -o p.png", "p.png"):
         assert run(f"plot {line}")[:2] == (0, f"Saved to {name}\n") and Path(name).stat().st_size > 1000
+    os.remove("g.csv")
+    assert "use cpds plot NETWORK r.json" in run("plot r.json")[2]
 
 
 def test_a_failed_verify(run):

@@ -138,6 +138,11 @@ def test_the_ends_of_a_dc_line_inject(file):
     )
 
 
+def test_extensions_of_the_format_are_announced(file):
+    with pytest.warns(InputWarning, match="mpc.switch is not read"):
+        load(file("a.m", SMALL + "mpc.storage = [];\nmpc.switch = [2 3 0 0 1];"))
+
+
 def test_mat_files(tmp_path, file):
     arrays = {name: np.array(rows, float) for name, rows in matrices(CASE).items()}
     for variables in {"mpc": arrays}, {"results": arrays, "x": 1}, arrays:

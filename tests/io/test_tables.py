@@ -1,7 +1,6 @@
 """Edge lists, and lists of buses."""
 
 import random
-import warnings
 
 import networkx as nx
 import numpy as np
@@ -59,6 +58,9 @@ def test_tables_as_people_save_them(file):
         "1 2\n2\t3\n3   4 # last\n",
         "1 2 {}\n2 3 {'a': 1, 'b': 2}\n3 4 {}",
         "Van Naar\n1 2\n2 3\n3 4",
+        "1.0e+00 2.0e+00\n2.0e+00 3.0e+00\n3.0e+00 4.0e+00",
+        "```csv\n1,2\n2,3\n3,4\n```",
+        'from,to,note\n-,-,(text)\n1,2,"two\nlines"\n2,3,5"\n3,4',
         "sep=;\n1;2\n2;3\n3;4",
         ",from,to\n0,1,2\n1,2,3\n2,3,4",
         "#,from,to\n0,1,2\n1,2,3\n2,3,4",
@@ -84,6 +86,7 @@ def test_buses_named_like_a_header(file):
         ("1,2\n2.0,3", "line 2: '2.0' and '2' .* are one number"),
         ("1,2\n2,3\n3,4\nTotal,3", "line 4: 'Total' looks like a footer"),
         ("1,2\n2,3\n3,NaN", "missing bus"),
+        ("#N/A,2\n2,3\n3,4\n4,5", "line 1: '#N/A' stands for a missing bus"),
         ("Van,Naar\na,b\nb,c", "line 1: cannot tell whether"),
         ("1,5,6\n2,6,7\n3,7,5", "which two columns"),
         ("1 2 3 4\n2 3\n3 4", "line 1: this row has 4 columns"),
@@ -137,6 +140,9 @@ def test_bus_lists_in_python(buses):
     ("text", "cause"),
     [
         ("4\n15", "line 2: the network has no bus '15'"),
+        ("bus\nNaN\n4", "line 2: the network has no bus 'NaN'"),
+        ("bus\nfour\n7", "line 2: the network has no bus 'four'"),
+        ("#REF!\n4", "line 1: the network has no bus '#REF!'"),
         ("15\n4", "line 1: the network has no bus '15'"),
         ("1\n1\n1\n0", "one flag for each bus"),
         ("4,1\n7,1", "second column looks like flags"),
@@ -168,8 +174,11 @@ def test_forms_of_capacities(file):
         assert load("case14", capacities=given).record["options"]["capacities"] == {"4": 2, "7": UNLIMITED}
 
 
+def test_an_empty_list_is_announced(file):
+    with pytest.warns(InputWarning, match="lists no bus"):
+        assert not load("case14", file("zi.txt", "")).instance.zero_injection.any()
+
+
 def test_a_skipped_first_row_of_names_is_announced(file):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with pytest.warns(InputWarning, match="line 1 names no bus"):
         load(nx.path_graph("abc"), file("zi.txt", "aa\nb"))
-    assert "line 1 names no bus" in str(caught[0].message)
