@@ -16,7 +16,7 @@ class Result:
     """Channels per PMU; `None` is unlimited."""
     status: Status
     objective: int | None
-    """PMUs in `placement`, installed ones included; `None` if infeasible."""
+    """PMUs in `placement`, installed ones included; `None` if there is none."""
     lower_bound: int | None
     seconds: float
     placement: dict[Hashable, list[Hashable]] = field(repr=False)
