@@ -17,6 +17,7 @@ from bnc.arrays import Floats
 from cpds import Instance
 from cpds.campaign import Answer
 from cpds.config import Config
+from cpds.heuristics.greedy import construct
 from cpds.models import build
 from cpds.reductions import unmonitorable
 from cpds.result import Status
@@ -56,6 +57,13 @@ class Problem:
         """Keep a feasible point if it is the best so far."""
         if self.model.objective @ self._rounded(values) < self.objective:
             self.best = self._rounded(values)
+
+    def offer_repaired(self, values: Any) -> None:
+        layout = self.formulation.layout
+        partial = layout.decode(self._rounded(values))
+        placement = construct(layout.instance, partial.pmu.astype(float), partial.channel.astype(float))
+        if placement is not None:
+            self.offer(self.formulation.encode(placement))
 
     def answer(self, stopped: Status, bound: float, **stats: Any) -> Answer:
         """`stopped` is the status unless the bound proves the best placement optimal."""
@@ -175,7 +183,8 @@ def scip(instance: Instance, config: Config) -> Answer:
 def highs(instance: Instance, config: Config) -> Answer:
     """HiGHS's MIP solver takes no lazy rows, so it solves again with those that its solutions violated.
 
-    Each solve starts from the best placement, and stops at a solution that meets the previous bound.
+    Such solutions are also completed greedily. Each solve starts from the best placement, and stops at
+    a solution that meets the previous bound.
     """
     import highspy
 
@@ -227,6 +236,7 @@ def highs(instance: Instance, config: Config) -> Answer:
         for values in dict.fromkeys(map(tuple, solutions)):
             if len(violated := problem.separate(values)):
                 batches.append(violated)
+                problem.offer_repaired(values)
             else:
                 problem.offer(values)
         close_enough = problem.best is not None and bound >= (1 - config.gap_limit) * problem.objective

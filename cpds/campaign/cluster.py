@@ -1,5 +1,6 @@
 """Jobs on Dask distributed. A job carries its network and its code, and the record comes back by value."""
 
+import logging
 import uuid
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
@@ -68,7 +69,8 @@ class Cluster:
                 future.release()
                 top_up()
         except (CancelledError, OSError) as error:
-            raise InputError(f"the Dask cluster failed: {error}\nThe same command resumes.") from None
+            cause = str(error).partition("\n")[0]
+            raise InputError(f"the Dask cluster failed, and the same command resumes: {cause}") from None
         except (ImportError, AttributeError) as error:
             raise InputError(f"a Dask worker lacks this version of cpds: {error}") from None
 
@@ -77,4 +79,10 @@ class Cluster:
             if self._client.status == "running":
                 self._client.cancel(list(self._running))
                 self._client.run(_stop, self._campaign, on_error="ignore")
-        self._client.close()
+        # A client that is closed while it tries to reconnect logs a long traceback.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            self._client.close()
+        finally:
+            logger.disabled = was_disabled

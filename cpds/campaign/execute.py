@@ -68,6 +68,8 @@ class Executor:
                 self._solve(job.setup, _practice_grid(), 2, settings)
             if self._watch.compile_seconds < WARM_UP_SECONDS / 2:
                 break
+        gc.collect()
+        gc.freeze()  # the collection before each run then has little to look at
 
     def _measure(self, job: Job) -> Record:
         original, limit = job.network.instance, job.settings["time_limit"]

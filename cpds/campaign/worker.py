@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+import signal
 import sys
 import threading
 from pathlib import Path
@@ -17,6 +18,9 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(sys.stderr.fileno(), 1)
     faulthandler.enable()
+    # A batch system signals every process of a job. That is the campaign's end, not this run's result.
+    for stop in signal.SIGINT, signal.SIGTERM:
+        signal.signal(stop, lambda *_: None)
 
     from cpds.campaign.execute import Executor
     from cpds.campaign.watch import Watch

@@ -18,7 +18,7 @@ def is_gone(pid):
         return True
 
 
-@pytest.mark.parametrize("blow", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("blow", ["SIGKILL", "SIGINT", "SIGTERM"])
 def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(tmp_path, blow):
     file, out = held_campaign(tmp_path, range(5), held_seed=2), tmp_path / "out"
     with start_cli("campaign", file, "--out", out) as process:
@@ -27,11 +27,13 @@ def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(tmp_path, blow)
             with pytest.raises(InputError, match="another campaign is running"):
                 run_campaign(file, out)
             assert [run.seed for run in read_runs(out)] == [0, 1]
+            if blow == "SIGTERM":  # as a batch system sends it, to every process
+                psutil.Process(starts(tmp_path)[-1][1]).terminate()
             process.send_signal(getattr(signal, blow))
             messages = process.communicate()[1]
         finally:
             process.kill()
-    if blow == "SIGINT":
+    if blow != "SIGKILL":
         assert process.returncode == 130 and "resumes" in messages and "Traceback" not in messages
         assert len(read_runs(out / "results.csv")) == 2
     wait_for(lambda: is_gone(starts(tmp_path)[-1][1]))
