@@ -166,4 +166,6 @@ def _is_infinite(value: object) -> bool:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and value > -1e300 and value < 1e300
+    """Finite, and small enough to become a float."""
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and abs(value) < 1e300

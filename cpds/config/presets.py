@@ -9,11 +9,13 @@ _PAPER = {
     "reductions.enabled": False,
     "decomposition.enabled": False,
 }
+_BIG_M = {"rounding.enabled": True}  # a big-M row needs multipliers near 1/M, which no small modulus gives
 
 
 def preset(model: str) -> dict[str, Any]:
     """The settings in which `model` departs from the schema's defaults."""
     if model == "strong":
         return {}
-    suffixes = model.split("-")[1:]
-    return _PAPER | {f"formulation.{switch}": switch in suffixes for switch in ("inp", "outp", "init")}
+    base, *suffixes = model.split("-")
+    switches = {f"formulation.{switch}": switch in suffixes for switch in ("inp", "outp", "init")}
+    return _PAPER | switches | (_BIG_M if base in ("bri", "jov") else {})

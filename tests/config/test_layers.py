@@ -30,7 +30,8 @@ def test_a_paper_model_has_generic_cuts_only(model):
     config = make_config({"model": model})
     extras = [config.efps, config.entry, config.reductions, config.decomposition]
     assert not config.formulation.links and not any(section.enabled for section in extras)
-    assert config.rounding.enabled
+    assert config.modular.enabled
+    assert config.rounding.enabled or not model.startswith(("bri", "jov"))
 
 
 @pytest.mark.parametrize("model", get_args(ModelName))
@@ -43,10 +44,10 @@ def test_a_configuration_survives_json(model):
 
 def test_short_forms():
     config = make_config(
-        {"efps": True, "rounding": "off", "time-limit": float("inf"), "node_limit": "none"},
+        {"efps": True, "entry": "off", "time-limit": float("inf"), "node_limit": "none"},
         {"seed": np.int64(4), "threads": 2.0, "trace": np.True_},
     )
-    assert config.efps.enabled and not config.rounding.enabled and config.trace is True
+    assert config.efps.enabled and not config.entry.enabled and config.trace is True
     assert config.time_limit is None and config.node_limit is None
     assert (config.seed, config.threads) == (4, 2) and type(config.seed) is type(config.threads) is int
 

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import cpds
+from bnc import Schedule
+from cpds.config import Config
 from cpds.config.models import EfpsSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
@@ -150,6 +152,7 @@ def test_no_cut_removes_a_proper_calculation(inequality):
     assert checked > 50
 
 
+NO_OTHER_CUTS = {name: False for name, section in vars(Config()).items() if isinstance(section, Schedule)}
 STRATEGIES = [
     *({"finder": f, "inequality": i} for f, i in product(FINDERS, ["efps", "fps", "entry"])),
     *({"finder": finder, "trim": False} for finder in FINDERS),
@@ -174,7 +177,7 @@ def dense_in_zero_injection():
 def test_no_strategy_changes_the_optimum(strategy):
     found = 0
     for grid, optimum in dense_in_zero_injection():
-        result = cpds.solve(grid, 0, model="efps", rounding=False, efps={"enabled": True, **strategy})
+        result = cpds.solve(grid, 0, model="efps", config=NO_OTHER_CUTS, efps={"enabled": True, **strategy})
         assert result.objective == result.lower_bound == optimum
         found += result.stats.get("plugins", {}).get("efps", {}).get("found", 0)
     assert found > 0

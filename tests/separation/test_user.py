@@ -99,7 +99,9 @@ def test_the_tutorial_runs(capsys):
     results = runpy.run_path("compare.py")["results"]
     bounds = {name: result.stats["root_bound"] for name, result in results.items()}
     assert bounds["none"] < min(bounds["efps"], bounds["forks"])
-    assert results["forks"].stats["plugins"]["forks"]["kept"] > 0
+    plugins = results["forks"].stats["plugins"]
+    assert {name for name in plugins if plugins[name]["kind"] == "separator"} <= {"forks", "pool"}
+    assert plugins["forks"]["kept"] > 0
     assert "forks" in capsys.readouterr().out
     configured = cpds.solve("case57", 1, config="forks.toml")
     assert configured.stats["plugins"]["forks"]["calls"] > 0
