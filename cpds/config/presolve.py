@@ -33,6 +33,12 @@ class ReductionSettings:
     """The only site that can watch some fort gets a PMU."""
     idle_lines: bool = True
     """Drop the lines that no channel or propagation needs. This splits the grid at monitored buses."""
+    narrow_components: bool = True
+    """Solve trees, cacti and other series-parallel components by dynamic programming."""
+    pendant_pieces: bool = True
+    """Replace a series-parallel piece that hangs on one bus by a smaller equivalent one."""
+    chain_pieces: bool = True
+    """Likewise a piece between two buses, such as a chain or parallel chains."""
 
 
 @dataclass(frozen=True)

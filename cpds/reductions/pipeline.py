@@ -11,7 +11,10 @@ from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.components import Components
 from cpds.reductions.local import apply_rules
+from cpds.reductions.pieces.substitution import replace_pieces
 from cpds.reductions.step import Step
+
+_MAX_LEFT = 0.95  # a round that leaves more of the buses is the last, which keeps the total work linear
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,4 +56,9 @@ def simplify(instance: Instance, config: Config) -> Simplified:
 
 def _reduce(instance: Instance, settings: ReductionSettings) -> list[Step]:
     rules = {name for name, value in vars(settings).items() if value is True}
-    return [apply_rules(instance, rules)]
+    steps = [apply_rules(instance, rules)]
+    while (before := steps[-1].instance).num_buses and (step := replace_pieces(before, rules)):
+        steps += [step, apply_rules(step.instance, rules)]
+        if steps[-1].instance.num_buses > _MAX_LEFT * before.num_buses:
+            break
+    return steps

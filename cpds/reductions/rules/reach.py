@@ -62,7 +62,7 @@ def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
 
 @kernel
 def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
-    """Mark the reach, list it in `reach` and return its size; 0 unless `v` is an undecided, unlimited site."""
+    """Mark the reach and list it in `reach`. Its size is 0 unless `v` is an undecided, unlimited site."""
     site = buses[v]
     if site.installed or not site.capacity == site.dark > 0 or site.end - site.start >= MAX_ARCS:
         return 0

@@ -1,0 +1,137 @@
+"""What a partial solution of a piece means for up to three terminals, packed into one integer.
+
+Each terminal has a slot with two events: it becomes monitored (`2 * slot`), it propagates (`2 * slot + 1`).
+Bit `6 * a + b` says that event `b` waits for event `a`. Above these 36 bits, each slot has a field of nine:
+the terminal's channels that the piece uses (six bits and a carry), whether the piece monitors the terminal,
+and whether it uses the terminal's propagation.
+
+Tables hold a state as its burden, a form in which less is better in every bit and every channel count.
+"""
+
+from bnc.jit import kernel
+from cpds.reductions.pieces.roles import (
+    CHANNEL,
+    FORBIDDEN,
+    INSTALLED,
+    MONITORED,
+    UNLIMITED,
+    ZERO_INJECTION,
+)
+
+IMPOSSIBLE = -1
+COUNT, FED, FIRED = 63, 128, 256
+"""The masks within a field. A count of `COUNT` stands for a terminal without a PMU."""
+
+_ROW = 63
+_COLUMN = sum(1 << 6 * event for event in range(6))
+_DIAGONAL = sum(1 << 7 * event for event in range(6))
+_FIELDS = sum(1 << 36 + 9 * slot for slot in range(3))
+_COUNTS, _CARRIES = COUNT * _FIELDS, (COUNT + 1) * _FIELDS
+_FIRST_SLOT = 4095, 3 * _COLUMN, 511 << 36  # its rows, columns and field
+
+
+@kernel
+def in_field(value: int, slot: int) -> int:
+    return value << 36 + 9 * slot
+
+
+@kernel
+def field(state: int, slot: int) -> int:
+    return state >> 36 + 9 * slot & 511
+
+
+@kernel
+def waits(event: int, earlier: int) -> int:
+    return 1 << 6 * earlier + event
+
+
+@kernel
+def to_burden(state: int) -> int:
+    """Nothing else can delay a terminal that is fed, or wait for a propagation that is used."""
+    for slot in range(3):
+        if field(state, slot) & FED:
+            state &= ~(_ROW << 12 * slot)
+    return (state | _fired_columns(state)) ^ FED * _FIELDS
+
+
+@kernel
+def from_burden(burden: int) -> int:
+    return (burden & ~_fired_columns(burden)) ^ FED * _FIELDS
+
+
+@kernel
+def is_within(burden: int, other: int) -> bool:
+    if burden & ~other & ~_COUNTS:
+        return False
+    return ((other | _CARRIES) - (burden & _COUNTS)) & _CARRIES == _CARRIES
+
+
+@kernel
+def swap(state: int, low: int, high: int) -> int:
+    """Exchange two slots."""
+    for mask, stride in ((_FIRST_SLOT[0], 12), (_FIRST_SLOT[1], 2), (_FIRST_SLOT[2], 9)):
+        distance = stride * (high - low)
+        difference = (state ^ state >> distance) & mask << stride * low
+        state ^= difference | difference << distance
+    return state
+
+
+@kernel
+def merge(first: int, second: int, roles: tuple[int, int, int]) -> int:
+    """The state of two partial solutions together."""
+    if first & second & FIRED * _FIELDS:
+        return IMPOSSIBLE
+    state = (first | second) & ~_COUNTS
+    for slot in range(3):
+        count = (field(first, slot) & COUNT) + (field(second, slot) & COUNT)
+        if roles[slot] & UNLIMITED:
+            count = min(count, 1)
+        elif count > roles[slot] // CHANNEL:
+            return IMPOSSIBLE
+        state |= in_field(count, slot)
+    for event in range(6):  # Warshall's transitive closure, a whole matrix at a time
+        state |= (state >> event & _COLUMN) * (state >> 6 * event & _ROW)
+    return IMPOSSIBLE if state & _DIAGONAL else state
+
+
+@kernel
+def needs_pmu(state: int, slot: int, role: int) -> bool:
+    own = field(state, slot)
+    return bool(role & INSTALLED or own & COUNT or not (own & FED or role & MONITORED))
+
+
+@kernel
+def without_last_slot(state: int) -> int:
+    return state & ~(_FIRST_SLOT[0] << 24 | _FIRST_SLOT[1] << 4 | _FIRST_SLOT[2] << 18)
+
+
+@kernel
+def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
+    """The burden once it is decided which of two terminals hold a PMU: those in the bit set `pmus`.
+
+    The state may have been worked out for terminals that can do more than these.
+    """
+    for slot in range(2):
+        role, own, has_pmu = roles[slot], field(state, slot), pmus >> slot & 1
+        count = min(own & COUNT, 1) if role & UNLIMITED else own & COUNT
+        if role & (FORBIDDEN if has_pmu else INSTALLED) or count > has_pmu * (role // CHANNEL):
+            return IMPOSSIBLE
+        if not role & ZERO_INJECTION:
+            if own & FIRED:
+                return IMPOSSIBLE
+            state &= ~(_COLUMN << 2 * slot + 1)
+        if has_pmu or role & MONITORED:
+            state = state & ~(_COLUMN << 2 * slot) | in_field(FED, slot)
+        count = COUNT if not has_pmu else 0 if role & UNLIMITED else count
+        state &= ~(in_field(COUNT, slot) | waits(2 * slot + 1, 2 * slot))
+        state |= in_field(count, slot)
+    return to_burden(state)
+
+
+@kernel
+def _fired_columns(state: int) -> int:
+    columns = 0
+    for slot in range(3):
+        if field(state, slot) & FIRED:
+            columns |= _COLUMN << 2 * slot + 1
+    return columns

@@ -1,0 +1,92 @@
+"""Building the instance in which gadgets stand for pieces."""
+
+from collections import Counter
+from collections.abc import Collection
+from functools import cache
+
+import numpy as np
+
+from bnc.arrays import Ints, owners, pointers
+from cpds.instance import Instance
+from cpds.reductions.pieces import roles as role
+from cpds.reductions.pieces.catalogue import Catalogue
+from cpds.reductions.pieces.gadgets import GADGETS
+from cpds.reductions.pieces.lifting import Replacement
+from cpds.reductions.pieces.selection import RULES, Selection, select, within
+from cpds.reductions.pieces.tables import Tables, tabulate
+from cpds.reductions.pieces.tree import ARC, INNER, NONE, find_pieces
+from cpds.reductions.step import Step
+
+
+def replace_pieces(instance: Instance, rules: Collection[str]) -> Step | None:
+    """`None` if no piece has a lighter gadget."""
+    catalogue = _catalogue()
+    tables = tabulate(find_pieces(instance), role.roles_of(instance))
+    selection = select(tables, catalogue, rules)
+    if not len(selection.pieces):
+        return None
+    replacement = _substitute(instance, tables, catalogue, selection)
+    by_arity = np.bincount((selection.terminals != NONE).sum(axis=1), minlength=len(RULES))
+    counts = Counter(dict(zip(RULES, by_arity.tolist(), strict=True)))
+    return Step(replacement.reduced, selection.offset, replacement.lift, counts)
+
+
+@cache
+def _catalogue() -> Catalogue:
+    return Catalogue(GADGETS)
+
+
+def _substitute(
+    instance: Instance, tables: Tables, catalogue: Catalogue, selection: Selection
+) -> Replacement:
+    gone = tables.pieces[within(tables.pieces, selection.pieces)]
+    kept = _all_but(instance.num_buses, gone[:, INNER])
+    gone_arcs = gone[gone[:, ARC] != NONE, ARC]
+    kept_arcs = _all_but(len(instance.indices), np.concatenate([gone_arcs, instance.reverse[gone_arcs]]))
+    renumbered = np.full(instance.num_buses, NONE)
+    renumbered[kept] = np.arange(len(kept))
+
+    gadgets = selection.gadgets
+    first_new, _, new_buses = _gather(catalogue.first_bus, gadgets)
+    _, owner, new_lines = _gather(catalogue.first_line, gadgets)
+    ends, owner = catalogue.lines[new_lines], owner[:, np.newaxis]
+    is_terminal = ends < 2
+    buses = np.where(
+        is_terminal,
+        renumbered[selection.terminals[owner, ends % 2]],
+        len(kept) + first_new[owner] + ends - catalogue.first_bus[gadgets[owner]],
+    )
+    tails = np.concatenate([renumbered[instance.tails[kept_arcs]], buses.ravel()])
+    heads = np.concatenate([renumbered[instance.indices[kept_arcs]], buses[:, ::-1].ravel()])
+    original_arc = np.concatenate([kept_arcs, np.full(buses.size, NONE)])
+    port = np.concatenate(
+        [np.full(len(kept_arcs), NONE), np.where(is_terminal, 2 * owner + ends, NONE).ravel()]
+    )
+
+    roles = np.concatenate([tables.roles[kept], catalogue.roles[new_buses]])
+    order = np.argsort(tails * len(roles) + heads, kind="stable")
+    degree = np.bincount(tails, minlength=len(roles))
+    reduced = Instance(
+        pointers(degree),
+        heads[order],
+        zero_injection=roles & role.ZERO_INJECTION > 0,
+        capacity=np.where(roles & role.UNLIMITED, degree, roles // role.CHANNEL),
+        monitored=roles & role.MONITORED > 0,
+        installed=roles & role.INSTALLED > 0,
+        forbidden=roles & role.FORBIDDEN > 0,
+        labels=range(len(roles)),
+    )
+    return Replacement(instance, reduced, tables, selection.pieces, kept, original_arc[order], port[order])
+
+
+def _all_but(count: int, excluded: Ints) -> Ints:
+    remains = np.ones(count + 1, np.bool_)  # the extra one absorbs NONE
+    remains[excluded] = False
+    return np.flatnonzero(remains[:-1])
+
+
+def _gather(indptr: Ints, segments: Ints) -> tuple[Ints, Ints, Ints]:
+    """Some CSR segments in a row: their new index pointer, and each entry's segment and old position."""
+    starts = pointers(indptr[segments + 1] - indptr[segments])
+    owner = owners(starts)
+    return starts, owner, indptr[segments[owner]] + np.arange(len(owner)) - starts[owner]
