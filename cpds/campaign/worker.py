@@ -10,6 +10,8 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from cpds.campaign.channel import messages, send
+from cpds.campaign.execute import Executor
+from cpds.campaign.watch import Watch
 
 
 def main() -> None:
@@ -21,9 +23,6 @@ def main() -> None:
     # A batch system signals every process of a job. That is the campaign's end, not this run's result.
     for stop in signal.SIGINT, signal.SIGTERM:
         signal.signal(stop, lambda *_: None)
-
-    from cpds.campaign.execute import Executor
-    from cpds.campaign.watch import Watch
 
     executor = Executor(Watch(lambda seconds: send(outbox, ("deadline", seconds))), Path(sys.argv[1]))
     jobs: SimpleQueue[Any] = SimpleQueue()

@@ -99,10 +99,10 @@ def _cautions(study: Study, missing: int, bounds: str | Path | None) -> list[str
         for run in runs
     )
     checks = {
-        f"Unfinished: {missing} runs are still to do.": missing,
-        f"Left out: {study.left_out} runs whose instance and seed some configuration lacks.": study.left_out,
-        f"Failed, and counted as unsolved: {failed} runs.": failed,
-        f"The machine may have been busy: {starved} runs got under 80 % of a core.": starved,
+        f"The campaign is unfinished. Runs to do: {missing}.": missing,
+        f"Runs left out, as some configuration lacks their instance and seed: {study.left_out}.": study.left_out,
+        f"Failed runs, counted as unsolved: {failed}.": failed,
+        f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
         "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
         "The runs come from different processors.": len({d["machine"].get("processor") for d in details}) > 1,
         "The runs come from different versions of the solver's code.": (

@@ -1,0 +1,30 @@
+import re
+import tomllib
+from pathlib import Path
+
+from cpds.campaign import dry_run
+from cpds.campaign.external import objections
+from cpds.campaign.table import to_csv
+from cpds.io import load
+
+PAGE = (Path(__file__).parents[2] / "docs/campaigns.md").read_text("utf-8")
+
+
+def block(language, word):
+    (text,) = (text for text in re.findall(rf"```{language}\n(.*?)```", PAGE, re.S) if word in text)
+    return text
+
+
+def test_the_example_campaign_is_valid():
+    plan = dry_run(tomllib.loads(block("toml", "configs")) | {"networks": "case14"})
+    assert plan.runs == 3 * 6 * 2 and f"`{plan.configs[2]}`" in PAGE
+
+
+def test_the_example_solver_gives_a_valid_answer():
+    names, instance = {}, load("case14").instance.with_k(2)
+    exec(block("python", "def heuristic"), names)
+    assert objections(instance, names["heuristic"](instance, None).outcome(instance)) == []
+
+
+def test_the_columns_are_listed():
+    assert to_csv([]).strip().replace(",", ", ") in PAGE
