@@ -18,3 +18,8 @@ def pointers(lengths: Ints) -> Ints:
 def owners(indptr: Ints) -> Ints:
     """For each entry of a CSR structure, the segment that holds it."""
     return np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+
+
+def dot(a: Floats, b: Floats) -> float:
+    """Not `a @ b`: BLAS would start threads, and sum in an order that depends on their number."""
+    return float(np.einsum("i,i", a, b))

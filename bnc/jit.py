@@ -39,9 +39,18 @@ event.register("numba:compile", _notice)
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and cache it wherever there is room to."""
+    return _compile(function)
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so is spared counting references to its arrays at each call."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     try:
-        compiled = numba.njit(cache=True, nogil=True)(function)
+        compiled = numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        compiled = numba.njit(nogil=True)(function)
+        compiled = numba.njit(nogil=True, **options)(function)
     _notice.kernels.add(compiled)
     return cast(Function, compiled)

@@ -27,6 +27,8 @@ class Point:
     """Cut rounds done so far at this node."""
     rng: np.random.Generator
     """The run's seeded generator; drawing from any other makes runs unrepeatable."""
+    work: int = 0
+    """The LP work of the run so far: a repeatable clock, by which a plug-in can pace itself."""
     # The engine's own plug-ins work on its internals, which are in the columns that are still free.
     _state: State | None = field(default=None, repr=False)
     _vertex: Vertex | None = field(default=None, repr=False)

@@ -2,7 +2,7 @@
 
 import bnc
 from cpds.config.schema import Config
-from cpds.heuristics.greedy import GuidedGreedy
+from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation import optional_separators
 from cpds.separation.entry_search import EntrySeparator
@@ -64,7 +64,9 @@ def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config
 
 
 def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
-    if config.heuristics.greedy:
-        solver.add_heuristic(GuidedGreedy(formulation), name="greedy")
+    if config.heuristics.local_search:
+        solver.add_heuristic(
+            LocalSearch(formulation, config.heuristics.local_search_effort), name="local-search"
+        )
     if config.heuristics.diving:
-        solver.add_heuristic(bnc.Diving(), name="dive")
+        solver.add_heuristic(bnc.Diving(effort=config.heuristics.diving_effort), name="dive")

@@ -24,7 +24,7 @@ class Diving:
 
     def propose(self, point: Point) -> None:
         state, vertex = point._internals()
-        if point.depth and not state.may_spend("dive", self.effort):
+        if not (state.is_root_slow and state.may_spend("dive", self.effort)):
             return
         relaxation, start = state.relaxation, WarmStart.of(vertex)
         mark = relaxation.mark()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats
+from bnc.arrays import Bools, Floats, dot
 from bnc.model import Model
 from bnc.rows import Rows
 from bnc.search.propagation import binding_rows
@@ -48,4 +48,4 @@ class Box:
         )
 
     def fixed_cost(self, model: Model) -> float:
-        return float(model.objective @ np.where(self.lower == self.upper, self.lower, 0.0))
+        return dot(model.objective, np.where(self.lower == self.upper, self.lower, 0.0))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bnc.arrays import dot
 from bnc.cuts.selection import select
 from bnc.model import check_rows
 from bnc.plugins import Separator
@@ -28,7 +29,7 @@ class CutLoop:
         self._state, self._depth, self._max_rounds, self._source = state, depth, max_rounds, source
         self._is_node = max_rounds is None
         self._is_root = self._is_node and depth == 0
-        self._bounds: list[float] = []
+        self.bounds: list[float] = []
         self._separators = [
             entry
             for entry in state.run.plugins.separators
@@ -38,25 +39,22 @@ class CutLoop:
         self._stalled: set[str] = set()
         self.is_paused = False
 
-    @property
-    def first_bound(self) -> float:
-        return self._bounds[0]
-
-    def run(self, should_pause: Callable[[list[float]], bool] | None = None) -> Vertex | None:
+    def run(self, should_pause: Callable[[Vertex], bool] | None = None) -> Vertex | None:
         """A fractional optimum, or `None` if the box holds no further solution within the cutoff.
 
-        `should_pause` sees the bounds after each round so far. Running again takes up where it paused.
+        `should_pause` sees the optimum after each round. Running again takes up where it paused.
         """
         state, relaxation = self._state, self._state.relaxation
         added: dict[str, Rows] = {}
         vertex, self.is_paused = None, False
         while True:
             before, vertex = vertex, self._solve()
+            is_new = before is not None or not self.bounds
             self._record(before, vertex, added)
             if vertex is None or vertex.bound > state.local_cutoff:
                 return None
             if state.fractional(vertex.x).any():
-                self.is_paused = bool(before and should_pause and should_pause(self._bounds))
+                self.is_paused = bool(is_new and should_pause and should_pause(vertex))
                 if self.is_paused:
                     return vertex
                 added = self._separate(vertex)
@@ -108,7 +106,7 @@ class CutLoop:
 
     def _separate(self, vertex: Vertex) -> dict[str, Rows]:
         state, added = self._state, {}
-        rounds = len(self._bounds) - 1
+        rounds = len(self.bounds) - 1
         due = [entry for entry in self._separators if self._wants_round(entry, rounds)]
         if due or rounds == 0:
             with state.run.stats.call(_POOL, "separator") as record:
@@ -135,7 +133,7 @@ class CutLoop:
         return added
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
-        schedule, bounds = entry.schedule, self._bounds
+        schedule, bounds = entry.schedule, self.bounds
         own_rounds = rounds - self._first_round.get(entry.name, rounds)
         if (
             own_rounds >= schedule.stall_rounds
@@ -150,9 +148,9 @@ class CutLoop:
     def _record(self, before: Vertex | None, vertex: Vertex | None, added: dict[str, Rows]) -> None:
         state = self._state
         bound = state.local_cutoff if vertex is None else vertex.bound
-        if before is None and self._bounds:  # taken up again: no new round
-            self._bounds.pop()
-        self._bounds.append(state.offset + bound)
+        if before is None and self.bounds:  # taken up again: no new round
+            self.bounds.pop()
+        self.bounds.append(state.offset + bound)
         if self._is_root:
             state.raise_bound(state.offset + bound)
             state.root_bound = max(state.root_bound, min(state.offset + bound, state.value))
@@ -163,7 +161,7 @@ class CutLoop:
             state.run.stats.credit(name, len(added[name]), gain * share)
         if self._is_node:
             cuts = {name: len(rows) for name, rows in added.items()}
-            state.emit("round", round=len(self._bounds) - 1, node_bound=state.offset + bound, cuts=cuts)
+            state.emit("round", round=len(self.bounds) - 1, node_bound=state.offset + bound, cuts=cuts)
 
 
 def _shares(before: Vertex | None, after: Vertex | None, added: dict[str, Rows]) -> dict[str, float]:
@@ -174,6 +172,6 @@ def _shares(before: Vertex | None, after: Vertex | None, added: dict[str, Rows])
     duals = np.ones(count) if after is None else np.abs(after.duals[len(after.duals) - count :])
     weights, start = {}, 0
     for name, rows in added.items():
-        weights[name] = float(duals[start : start + len(rows)] @ rows.violation(before.x)) + 1e-12
+        weights[name] = dot(duals[start : start + len(rows)], rows.violation(before.x)) + 1e-12
         start += len(rows)
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from bnc.rows import Rows
 from bnc.tolerances import FEASIBILITY
 
@@ -49,7 +49,7 @@ def transpose(indptr: Ints, indices: Ints, width: int) -> tuple[Ints, Ints]:
     return start[:-1], rows
 
 
-@kernel
+@leaf_kernel
 def activity_range(
     indptr: Ints, indices: Ints, data: Floats, lower: Floats, upper: Floats, row: int
 ) -> tuple[float, float]:

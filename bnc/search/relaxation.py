@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints
+from bnc.arrays import Bools, Floats, Ints, dot
 from bnc.cuts.pool import CutPool
 from bnc.lp import Basis, LpError, LpFactory, LpSolution, LpStatus
 from bnc.model import Model
@@ -161,8 +161,8 @@ class Relaxation:
 
     def _is_optimal(self, x: Floats, bound: float) -> bool:
         objective = self.model.objective
-        scale = 1 + np.abs(objective) @ np.abs(x)
-        return bool(objective @ x - bound < 1e-5 * scale and self.rows.violation(x).max(initial=0) < 1e-4)
+        scale = 1 + dot(np.abs(objective), np.abs(x))
+        return bool(dot(objective, x) - bound < 1e-5 * scale and self.rows.violation(x).max(initial=0) < 1e-4)
 
     def _run(self, cutoff: float, max_iterations: int | None) -> LpSolution:
         started = time.perf_counter()
@@ -174,6 +174,10 @@ class Relaxation:
         objective = self.model.objective
         duals = np.zeros(len(self.rows)) if solution.duals is None else solution.duals
         if solution.status is LpStatus.INFEASIBLE:
+            if (
+                self.rows.violation(self.lower)[self.rows.lengths == 0] > 0
+            ).any():  # solvers give no ray for this
+                return np.inf, objective
             excess, _ = lagrangian_bound(0 * objective, self.rows, duals, self.lower, self.upper)
             return (np.inf if excess > 0 else -np.inf), objective
         return lagrangian_bound(objective, self.rows, duals, self.lower, self.upper)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bnc.arrays import Floats
 from bnc.search.cutting import CutLoop
 from bnc.search.relaxation import Vertex
 from bnc.search.solutions import offer
@@ -9,29 +10,39 @@ from bnc.search.state import State
 from bnc.search.steps import fix_by_reduced_costs, propagate, run_heuristics
 
 _RESTART_SHARE = 0.2
-_HEURISTIC_SHARE = 0.3
-_WINDOW = 3
-_SLOW = 0.3
+_WINDOW = 4  # rounds over which the bound's pace is measured
+_SLOW_GAIN = 0.2
 
 
 def solve_root(state: State) -> Vertex | None:
     """The LP optimum to branch on, or `None` if the problem is solved."""
     if not propagate(state, state.lower, state.upper, 0):
         return None
-    loop, pacing = CutLoop(state, 0), _Pacing(state)
+    loop = CutLoop(state, 0)
+
+    def between_rounds(vertex: Vertex) -> bool:
+        """True if the LP must be solved again before the next round."""
+        solves = state.run.stats.lp_solves
+        state.is_root_slow = _is_slow(state, loop.bounds)
+        run_heuristics(state, vertex, 0)
+        if vertex.bound > state.local_cutoff or state.run.stats.lp_solves > solves:
+            return True
+        return _is_restart_due(state, *fix_by_reduced_costs(state, vertex))
+
     while True:
         if not state.model.num_columns:
             offer(state, state.scope.base, "fixing")
             return None
         state.relaxation.set_bounds(state.lower, state.upper)
-        vertex = loop.run(pacing.is_time_for_heuristics)
+        vertex = loop.run(between_rounds)
         if vertex is None:
             return None
-        with state.spending("root heuristics"):
+        if not loop.is_paused and not state.is_root_slow:
+            state.is_root_slow = True
             run_heuristics(state, vertex, 0)
         if vertex.bound > state.local_cutoff or not tighten_globally(state, vertex):
             return None
-        if state.run.parameters.restarts and np.mean(state.lower == state.upper) >= _RESTART_SHARE:
+        if _is_restart_due(state, state.lower, state.upper):
             state.restart(vertex)
             state.run.stats.restarts += state.role.is_main
             state.emit("restart")
@@ -39,20 +50,18 @@ def solve_root(state: State) -> Vertex | None:
             return vertex
 
 
-class _Pacing:
-    """Heuristics take a turn when the bound has slowed down and is not about to pass the next integer."""
+def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:
+    return state.run.parameters.restarts and bool(np.mean(lower == upper) >= _RESTART_SHARE)
 
-    def __init__(self, state: State) -> None:
-        self._state = state
 
-    def is_time_for_heuristics(self, bounds: list[float]) -> bool:
-        state = self._state
-        if len(bounds) <= _WINDOW + 2 or not state.may_spend("root heuristics", _HEURISTIC_SHARE):
-            return False
-        gain = bounds[-1] - bounds[-1 - _WINDOW]
-        if state.run.has_integral_objective:
-            return gain < min(_SLOW, (state.rounded(bounds[-1]) - bounds[-1]) + 1e-3)
-        return gain < 0.02 * (bounds[-1] - bounds[0])
+def _is_slow(state: State, bounds: list[float]) -> bool:
+    """The bound has slowed down, and is not about to pass the next integer."""
+    if len(bounds) <= _WINDOW + 2:
+        return False
+    gain = bounds[-1] - bounds[-1 - _WINDOW]
+    if state.run.has_integral_objective and gain < min(_SLOW_GAIN, state.rounded(bounds[-1]) - bounds[-1]):
+        return True
+    return gain < 0.002 * (bounds[-1] - bounds[0]) + 1e-6
 
 
 def tighten_globally(state: State, root: Vertex) -> bool:

@@ -52,12 +52,21 @@ def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
     if x.shape != (model.num_columns,):
         raise ValueError(f"{source} proposed {x.size} values for {model.num_columns} columns")
     solution = rounded(model, x)
-    if state.value_of(solution) > state.cutoff or not np.abs(solution - x).max(initial=0) <= INTEGRALITY:
+    if not np.abs(solution - x).max(initial=0) <= INTEGRALITY:
         return False
-    if not state.role.is_main:  # a sub-problem's values only compare among points that agree outside it
+    parent, improved = state.role.parent, False
+    if parent is not None:
+        # It may solve the whole problem, and its share in this search's columns may solve this one.
+        improved = offer(parent, solution, source, depth)
+        state.cutoff = min(state.cutoff, parent.cutoff)
         solution = state.scope.expand(solution[state.scope.columns])
-        if not satisfies(state.model, solution[state.scope.columns]):
-            return False
-    elif not satisfies(model, solution):
-        return False
-    return not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)
+    if state.value_of(solution) > state.cutoff:
+        return improved
+    is_feasible = (
+        satisfies(model, solution)
+        if parent is None
+        else satisfies(state.model, solution[state.scope.columns])
+    )
+    return (
+        is_feasible and not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)
+    ) or improved

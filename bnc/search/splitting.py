@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints
+from bnc.arrays import Bools, Floats, Ints, dot
 from bnc.jit import kernel
 from bnc.rows import Rows
 from bnc.search.box import Box
@@ -34,7 +34,7 @@ def solve_in_parts(
 ) -> bool:
     """True if the node is dealt with; False if it must be branched on."""
     run, model = state.run, state.model
-    if run.coupling is None or model.objective @ vertex.x - vertex.bound > OPTIMALITY / 2:
+    if run.coupling is None or dot(model.objective, vertex.x) - vertex.bound > OPTIMALITY / 2:
         return False
     free, fractional = lower < upper, state.fractional(vertex.x)
     ties = Box(lower, upper, free).binds(vertex.rows) & (vertex.row_ids < len(model.rows)) | (

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints
+from bnc.arrays import Bools, Floats, Ints, dot
 from bnc.branching.pseudocosts import Pseudocosts
 from bnc.events import Event, EventKind
 from bnc.model import Model
@@ -61,6 +61,8 @@ class State:
         )
         self.lp_bound = self.root_bound = -np.inf
         self.nodes = self.open_nodes = 0
+        self.is_root_slow = False
+        """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
         self._owned = scope.columns
         self._constant = offset
         self._work_at_start, self._spent = run.stats.work, Counter[str]()
@@ -110,7 +112,7 @@ class State:
         self.relaxation.inherit(old, vertex, box)
 
     def value_of(self, solution: Floats) -> float:
-        return self._constant + float(self.run.model.objective[self._owned] @ solution[self._owned])
+        return self._constant + dot(self.run.model.objective[self._owned], solution[self._owned])
 
     def improve(self, solution: Floats, source: str) -> bool:
         """Take a checked solution, in the columns of the run's model, if it is within the cutoff."""
@@ -154,7 +156,9 @@ class State:
     def point(self, vertex: Vertex, depth: int, round_number: int = 0) -> Point:
         x, active = self.scope.expand(vertex.x), self.scope.mask(vertex.lower < vertex.upper)
         is_integral = not self.fractional(vertex.x).any()
-        return Point(x, active, is_integral, depth, round_number, self.run.rng, self, vertex)
+        return Point(
+            x, active, is_integral, depth, round_number, self.run.rng, self.run.stats.work, self, vertex
+        )
 
     def emit(self, kind: EventKind, **details: Any) -> None:
         run = self.run

@@ -81,7 +81,7 @@ class _Tree:
             branch.column,
             branch.is_up,
             branch.distance,
-            loop.first_bound - state.offset - branch.parent_bound,
+            loop.bounds[0] - state.offset - branch.parent_bound,
         )
         if vertex is None:
             return

@@ -35,6 +35,8 @@ class FormulationSettings:
     """The rows of all 2-cycles: FPS rows in the model `fps`, EFPS rows in the others."""
     links: bool = True
     """A row `w[u,v] <= s[u]` for each channel."""
+    last_bus: bool = True
+    """In the model `strong`: buses that all border a set propagate into it at most once."""
 
 
 @dataclass(frozen=True)

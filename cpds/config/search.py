@@ -66,10 +66,14 @@ class HeuristicSettings:
 
     enabled: bool = True
     """Run those below."""
-    greedy: bool = True
-    """Round the LP point and complete it greedily."""
+    local_search: bool = True
+    """Round the LP point, complete it greedily, and move PMUs and channels to save one after another."""
+    local_search_effort: float = field(default=0.3, metadata={"minimum": 0})
+    """Its work, relative to that on LPs."""
     diving: bool = True
     """Fix columns far apart and solve the LP again, until it is integral."""
+    diving_effort: float = field(default=0.15, metadata={"minimum": 0})
+    """Its share of the work on LPs."""
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-import bnc
 from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
 from cpds.instance import Instance
-from cpds.layout import Layout
-from cpds.models import Formulation
 from cpds.monitoring import Placement, calculate
 
 
@@ -60,18 +57,6 @@ def attempt(grid: Instance, pmu_hint: Floats | None = None, channel_hint: Floats
         placement.channel,
     )
     return placement
-
-
-class GuidedGreedy:
-    """Keeps the PMUs and channels that the LP point favours, and completes them greedily."""
-
-    def __init__(self, formulation: Formulation) -> None:
-        self._formulation = formulation
-
-    def propose(self, point: bnc.Point) -> Floats | None:
-        layout = self._formulation.layout
-        placement = construct(layout.instance, point.x[layout.s], Layout.values(layout.watch, point.x))
-        return None if placement is None else self._formulation.encode(placement)
 
 
 @kernel

@@ -5,6 +5,7 @@ from cpds.instance import Instance
 from cpds.layout import Layout
 from cpds.models import families
 from cpds.models.formulation import Formulation
+from cpds.models.last_bus import last_bus_rows
 from cpds.separation.entry_lazy import LazyEntryCuts
 
 
@@ -15,6 +16,8 @@ def build(instance: Instance, config: Config) -> Formulation:
         families.capacity(layout),
         *families.optional_rows(layout, config.formulation),
     ]
+    if config.formulation.last_bus:
+        rows.append(last_bus_rows(layout))
     return Formulation(
         layout, families.binary_model(layout, rows), {"entry-lazy": LazyEntryCuts(layout)}, layout.encode
     )

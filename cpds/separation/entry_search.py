@@ -11,7 +11,7 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Bools, Floats, Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.layout import Layout
 from cpds.separation.entry import entry_cuts
 
@@ -48,7 +48,7 @@ class EntrySeparator:
         return entry_cuts(self._layout, x, indptr, buses)
 
 
-@kernel
+@leaf_kernel
 def _shift(support: _Support, bus: int, step: int, near: Ints, sight: Floats, inside: Bools) -> float:
     """Add (`step` 1) or remove (-1) a bus, and return the change in what PMUs contribute."""
     s = support.s

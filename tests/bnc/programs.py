@@ -8,7 +8,7 @@ import bnc
 
 
 def random_program(seed, columns=10):
-    """Equalities, ranges and general integers; some with fractional data, continuous columns or no solution."""
+    """Equalities, ranges and general integers; some with fractions, continuous columns or no solution."""
     rng = np.random.default_rng(seed)
     rows = int(rng.integers(2, columns))
     matrix = rng.integers(-6, 10, (rows, columns)) * (rng.random((rows, columns)) < 0.5)
@@ -57,8 +57,7 @@ def oracle(model):
         options={"mip_rel_gap": 0, "presolve": False},
     )
     assert answer.status in (0, 2)
-    return (
-        (np.inf, None)
-        if answer.status
-        else (answer.fun, np.where(model.integer, np.round(answer.x), answer.x))
-    )
+    if answer.status:
+        return np.inf, None
+    x = np.where(model.integer, np.round(answer.x), answer.x)
+    return model.objective @ x, x

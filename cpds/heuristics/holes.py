@@ -1,0 +1,287 @@
+"""The kernel of the local search: chasing unmonitored buses, the holes, with a fixed number of PMUs.
+
+Each step picks a hole and tries one move that fills it: turning a channel or a propagation towards it,
+or moving a PMU next to it. The move stands unless the holes then weigh more; if it fails, the hole gains
+weight, so that it is pushed on in the end. When no hole is left, one PMU is taken away. Propagations
+never form a cycle, so a state without holes monitors every bus.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from bnc.arrays import Floats, Ints
+from bnc.jit import kernel, leaf_kernel
+
+HOLE, ITSELF = -1, -2
+BASE_WEIGHT = 200
+_FAR_MOVE_PERCENT = 10
+_SAMPLES = 20
+_MAX_CHAIN = 60  # longer chains of propagations are taken for cycles
+
+BUS = np.dtype(
+    [
+        ("owner", "i4"),  # HOLE, ITSELF, u for a channel of u, or n + u for the propagation of u
+        ("spare", "i4"),  # unused channels
+        ("target", "i4"),  # of its propagation, or -1
+        ("weight", "i4"),
+        ("capacity", "i4"),
+        ("hole_slot", "i4"),  # its place in the list of holes
+        ("pmu_slot", "i4"),
+        ("listed_hole", "i4"),  # these three are lists that are stored alongside
+        ("listed_pmu", "i4"),
+        ("stacked", "i4"),
+        ("visit", "i8"),
+        ("pmu", "?"),
+        ("zero_injection", "?"),
+        ("monitored", "?"),
+        ("frozen", "?"),  # installed or forbidden
+    ],
+    align=True,
+)
+TOTALS = np.dtype([(name, "i8") for name in ("holes", "pmus", "weight", "trail", "visit", "random")])
+Buses = Totals = Any  # an array of BUS, and one record of TOTALS
+
+
+@leaf_kernel
+def _random(totals: Totals, count: int) -> int:
+    totals.random = totals.random * 6364136223846793005 + 1442695040888963407
+    return ((totals.random >> 33) & 0x7FFFFFFF) * count >> 31
+
+
+@leaf_kernel
+def _put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
+    n, bus = len(buses), buses[v]
+    if bus.owner == HOLE:
+        totals.holes -= 1
+        totals.weight -= bus.weight
+        last = buses[totals.holes].listed_hole
+        buses[bus.hole_slot].listed_hole, buses[last].hole_slot = last, bus.hole_slot
+    elif bus.owner >= n:
+        buses[bus.owner - n].target = -1
+    elif bus.owner >= 0:
+        buses[bus.owner].spare += 1
+    bus.owner = owner
+    if owner == HOLE:
+        buses[totals.holes].listed_hole, bus.hole_slot = v, totals.holes
+        totals.holes += 1
+        totals.weight += bus.weight
+    elif owner >= n:
+        buses[owner - n].target = v
+    elif owner >= 0:
+        buses[owner].spare -= 1
+
+
+@leaf_kernel
+def _assign(buses: Buses, totals: Totals, trail: Ints, v: int, owner: int) -> None:
+    trail[totals.trail], trail[totals.trail + 1] = v, buses[v].owner
+    totals.trail += 2
+    _put(buses, totals, v, owner)
+
+
+@leaf_kernel
+def _toggle_pmu(buses: Buses, totals: Totals, u: int) -> None:
+    bus = buses[u]
+    bus.pmu = not bus.pmu
+    if bus.pmu:
+        bus.spare += bus.capacity
+        buses[totals.pmus].listed_pmu, bus.pmu_slot = u, totals.pmus
+        totals.pmus += 1
+    else:
+        bus.spare -= bus.capacity
+        totals.pmus -= 1
+        last = buses[totals.pmus].listed_pmu
+        buses[bus.pmu_slot].listed_pmu, buses[last].pmu_slot = last, bus.pmu_slot
+
+
+@leaf_kernel
+def _can_propagate(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int, v: int) -> bool:
+    """Whether nothing that u waits for waits for v in turn."""
+    totals.visit += 1
+    buses[u].visit, buses[0].stacked, size = totals.visit, u, 1
+    for _ in range(_MAX_CHAIN):
+        size -= 1
+        source = buses[size].stacked
+        for arc in range(indptr[source], indptr[source + 1] + 1):
+            needed = indices[arc] if arc < indptr[source + 1] else source
+            earlier = buses[needed].owner - len(buses)
+            if needed == v:
+                if source != u:
+                    return False
+            elif earlier >= 0 and buses[earlier].visit != totals.visit:
+                buses[earlier].visit, buses[size].stacked = totals.visit, earlier
+                size += 1
+        if size == 0:
+            return True
+    return False
+
+
+@leaf_kernel
+def _take_idle(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, v: int) -> bool:
+    """Monitor v by an unused channel or propagation, other than its present one."""
+    for arc in range(indptr[v], indptr[v + 1]):
+        if buses[indices[arc]].spare > 0 and buses[v].owner != indices[arc]:
+            _assign(buses, totals, trail, v, indices[arc])
+            return True
+    for arc in range(indptr[v], indptr[v + 1]):
+        u = indices[arc]
+        if (
+            buses[u].zero_injection
+            and buses[u].target < 0
+            and _can_propagate(indptr, indices, buses, totals, u, v)
+        ):
+            _assign(buses, totals, trail, v, len(buses) + u)
+            return True
+    return False
+
+
+@leaf_kernel
+def _take_freed(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, v: int) -> None:
+    """Monitor v by a channel or propagation whose present target can do without it."""
+    for arc in range(indptr[v], indptr[v + 1]):
+        u = indices[arc]
+        for other in range(indptr[u], indptr[u + 1] if buses[u].pmu else 0):
+            if buses[indices[other]].owner == u and _take_idle(
+                indptr, indices, buses, totals, trail, indices[other]
+            ):
+                _assign(buses, totals, trail, v, u)
+                return
+        target = np.int64(buses[u].target)
+        is_freed = target >= 0 and _take_idle(indptr, indices, buses, totals, trail, target)
+        if is_freed and _can_propagate(indptr, indices, buses, totals, u, v):
+            _assign(buses, totals, trail, v, len(buses) + u)
+            return
+
+
+@leaf_kernel
+def _remove_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, u: int) -> None:
+    for arc in range(indptr[u], indptr[u + 1] + (not buses[u].monitored)):
+        v = indices[arc] if arc < indptr[u + 1] else u
+        if v == u or buses[v].owner == u:
+            _assign(buses, totals, trail, v, np.int64(HOLE))
+    _toggle_pmu(buses, totals, u)
+
+
+@leaf_kernel
+def _least_useful_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, price: Floats) -> int:
+    """Among a random sample; -1 if all of those are installed."""
+    best, least = -1, np.inf
+    for _ in range(_SAMPLES if totals.pmus else 0):
+        u = buses[_random(totals, totals.pmus)].listed_pmu
+        loss = buses[u].weight * (not buses[u].monitored) - price[u]
+        for arc in range(indptr[u], indptr[u + 1]):
+            loss += buses[indices[arc]].weight * (buses[indices[arc]].owner == u)
+        if loss < least and not buses[u].frozen:
+            best, least = u, loss
+    return best
+
+
+@leaf_kernel
+def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int) -> int:
+    """At random: for a PMU, a bus that it watches; else a movable PMU that serves its neighbourhood."""
+    picked, seen = -1, 0
+    for arc in range(indptr[u], indptr[u + 1] + 1):
+        v = indices[arc] if arc < indptr[u + 1] else u
+        if buses[u].pmu:
+            fits = buses[v].owner == u
+        else:
+            v = v if buses[v].pmu else buses[v].owner
+            fits = 0 <= v < len(buses) and not buses[v].frozen
+        seen += fits
+        if fits and _random(totals, seen) == 0:
+            picked = v
+    return picked
+
+
+@leaf_kernel
+def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, price: Floats) -> None:
+    hole = np.int64(HOLE)
+    v = np.int64(buses[_random(totals, totals.holes)].listed_hole)
+    if _take_idle(indptr, indices, buses, totals, trail, v):
+        return
+    arc = indptr[v] + _random(totals, indptr[v + 1] - indptr[v] + 1)
+    u = indices[arc] if arc < indptr[v + 1] else v
+    allowance, removed = float(totals.weight), -1
+    if u != v and buses[u].target >= 0 and _random(totals, 2):
+        _assign(buses, totals, trail, np.int64(buses[u].target), hole)
+        if _can_propagate(indptr, indices, buses, totals, u, v):
+            _assign(buses, totals, trail, v, len(buses) + u)
+        else:
+            allowance = -np.inf
+    elif buses[u].pmu:
+        dropped = _pick_near(indptr, indices, buses, totals, u)
+        if dropped < 0:
+            return
+        _assign(buses, totals, trail, dropped, hole)
+        _assign(buses, totals, trail, v, u)
+    else:
+        if buses[u].frozen or (u != v and buses[u].capacity == 0):
+            return
+        if _random(totals, 100) >= _FAR_MOVE_PERCENT:
+            removed = _pick_near(indptr, indices, buses, totals, u)
+        if removed < 0:
+            removed = _least_useful_pmu(indptr, indices, buses, totals, price)
+        if removed < 0:
+            return
+        allowance += price[removed] - price[u]
+        _remove_pmu(indptr, indices, buses, totals, trail, removed)
+        _toggle_pmu(buses, totals, u)
+        _assign(buses, totals, trail, u, np.int64(ITSELF))
+        if u != v:
+            _assign(buses, totals, trail, v, u)
+
+    touched = totals.trail if allowance > -np.inf else 0
+    for entry in range(0, touched, 2):
+        if buses[trail[entry]].owner == HOLE:
+            _take_idle(indptr, indices, buses, totals, trail, trail[entry])
+    for arc in range(indptr[u], indptr[u + 1] if removed >= 0 else 0):
+        if buses[indices[arc]].owner == HOLE and buses[u].spare > 0:
+            _assign(buses, totals, trail, indices[arc], u)
+    for entry in range(0, touched, 2):
+        bus = trail[entry]
+        if buses[bus].owner == HOLE and not _take_idle(indptr, indices, buses, totals, trail, bus):
+            _take_freed(indptr, indices, buses, totals, trail, bus)
+    if totals.weight <= allowance:
+        return
+    for entry in range(totals.trail - 2, -1, -2):
+        _put(buses, totals, trail[entry], trail[entry + 1])
+    if removed >= 0:
+        _toggle_pmu(buses, totals, u)
+        _toggle_pmu(buses, totals, removed)
+    buses[v].weight += 1
+    totals.weight += 1
+
+
+@kernel
+def chase(
+    indptr: Ints,
+    indices: Ints,
+    buses: Buses,
+    state: Buses,
+    price: Floats,
+    steps: int,
+    enough: int,
+    best: Buses,
+) -> int:
+    """Search until `enough` PMUs suffice, and return the steps taken. `best` gets the last state without holes.
+
+    `price` is what a PMU at each bus costs, on the scale of the holes' weights.
+    """
+    totals = state[0]
+    trail = np.empty(4 * len(indices) + 16 * len(buses), np.int64)
+    for step in range(steps):
+        totals.trail = 0
+        if totals.holes:
+            _step(indptr, indices, buses, totals, trail, price)
+            bus = buses[_random(totals, len(buses))]  # old failures fade
+            faded = (bus.weight - BASE_WEIGHT) // 4
+            bus.weight -= faded
+            totals.weight -= faded * (bus.owner == HOLE)
+            continue
+        for v in range(len(buses)):
+            best[v] = buses[v]
+        removed = _least_useful_pmu(indptr, indices, buses, totals, price)
+        if totals.pmus <= enough or removed < 0:
+            return step
+        _remove_pmu(indptr, indices, buses, totals, trail, removed)
+    return steps

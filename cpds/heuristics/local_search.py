@@ -1,0 +1,78 @@
+"""Local search from the rounded LP point, and from the best placement so far."""
+
+import math
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Floats
+from cpds.heuristics.greedy import construct
+from cpds.heuristics.holes import BASE_WEIGHT, BUS, HOLE, ITSELF, TOTALS, Buses, chase
+from cpds.instance import Instance
+from cpds.layout import Layout
+from cpds.models import Formulation
+from cpds.monitoring import Placement, calculate
+
+_WORK_PER_STEP = 220  # a step takes about as long as this much of the engine's work
+_MAX_STEPS = 1_000_000  # half a second, so that limits are kept
+_STEPS_PER_BUS = 3, 300  # in the first attempt and at most: later ones are longer and rarer
+_LP_PRICE = 0.2 * BASE_WEIGHT
+
+
+class LocalSearch:
+    """Spends `effort` times the work that the engine spends on LPs."""
+
+    def __init__(self, formulation: Formulation, effort: float) -> None:
+        self._formulation, self._effort = formulation, effort
+        self._best: Placement | None = None
+        self._attempts = self._steps = 0
+
+    def propose(self, point: bnc.Point) -> Floats | None:
+        layout, grid = self._formulation.layout, self._formulation.layout.instance
+        earned = self._effort * point.work / _WORK_PER_STEP - self._steps
+        wanted = grid.num_buses * min(_STEPS_PER_BUS[0] * (1 + self._attempts), _STEPS_PER_BUS[1])
+        if earned < min(wanted, _MAX_STEPS):
+            return None
+        self._attempts += 1
+        pmus = point.x[layout.s]
+        start = construct(grid, pmus, Layout.values(layout.watch, point.x))
+        if self._best is not None and (start is None or self._attempts % 3 == 0):
+            start = self._best
+        if start is None:
+            return None
+        steps, enough = int(min(earned, _MAX_STEPS)), math.ceil(pmus.sum() - 1e-6)
+        placement, taken = improve(grid, start, -_LP_PRICE * pmus, steps, enough, point.rng)
+        self._steps += max(taken, min(wanted, steps))
+        if self._best is None or placement.size <= self._best.size:
+            self._best = placement
+        return self._formulation.encode(placement)
+
+
+def improve(
+    grid: Instance, start: Placement, price: Floats, steps: int, enough: int, rng: np.random.Generator
+) -> tuple[Placement, int]:
+    """A placement no larger than `start`, and the steps it took. The search ends at `enough` PMUs."""
+    buses, totals = _state(grid, start), np.zeros(1, TOTALS)
+    totals["pmus"], totals["random"] = start.size, rng.integers(2**62)
+    best = buses.copy()
+    taken = chase(grid.indptr, grid.indices, buses, totals, price, steps, enough, best)
+    return Placement(best["pmu"].copy(), best["owner"][grid.indices] == grid.tails), taken
+
+
+def _state(grid: Instance, placement: Placement) -> Buses:
+    count, buses = grid.num_buses, np.zeros(grid.num_buses, BUS)
+    propagations = calculate(grid, placement).propagations
+    owner = np.full(count, HOLE)
+    owner[grid.indices[placement.channel]] = grid.tails[placement.channel]
+    owner[grid.monitored | placement.pmu] = ITSELF
+    used = np.bincount(owner[owner >= 0], minlength=count)
+    owner[grid.indices[propagations]] = count + grid.tails[propagations]
+    buses["owner"], buses["target"], buses["weight"] = owner, -1, BASE_WEIGHT
+    buses["target"][grid.tails[propagations]] = grid.indices[propagations]
+    buses["capacity"] = np.minimum(grid.capacity, grid.degree)
+    buses["spare"] = buses["capacity"] * placement.pmu - used
+    buses["pmu"], buses["frozen"] = placement.pmu, grid.installed | grid.forbidden
+    buses["zero_injection"], buses["monitored"] = grid.zero_injection, grid.monitored
+    sites = np.flatnonzero(placement.pmu)
+    buses["listed_pmu"][: len(sites)], buses["pmu_slot"][sites] = sites, np.arange(len(sites))
+    return buses

@@ -1,0 +1,76 @@
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import bnc
+from bnc.cuts.pool import CutPool
+from bnc.cuts.selection import select
+from tests.bnc.programs import matrix_of, random_program
+
+
+@pytest.mark.parametrize("lp", ["highs", "gurobi"])
+@pytest.mark.parametrize("family", [bnc.RoundingCuts(), bnc.ModularCuts(), bnc.ModularCuts(whole_face=True)])
+def test_cuts_hold_for_every_integer_solution(family, lp):
+    checked = 0
+    for seed in range(120):
+        model = random_program(seed, columns=6)
+        if not model.integer.all():
+            continue
+        box = np.array(list(product(*map(np.arange, model.lower, model.upper + 1))))
+        activity = box @ matrix_of(model).T
+        solutions = box[((activity >= model.rows.lower) & (activity <= model.rows.upper)).all(1)]
+        batches = []
+
+        def record(point, batches=batches):
+            batches.append(family.separate(point) or bnc.Rows.empty())
+            return batches[-1]
+
+        parameters = bnc.Parameters(lp=lp, reduced_cost_fixing=False, splitting=False, restarts=False)
+        solver = bnc.Solver(model, parameters, defaults=False)
+        solver.add_separator(SimpleNamespace(separate=record))
+        solver.solve()
+        cuts = bnc.Rows.stack(batches)
+        assert all(cuts.violation(x).max(initial=0) <= 0 for x in solutions)
+        checked += len(cuts) * (len(solutions) > 0)
+    assert checked > 30
+
+
+@pytest.mark.parametrize("family", [bnc.RoundingCuts(), bnc.ModularCuts(), bnc.ModularCuts(whole_face=True)])
+def test_one_round_closes_an_odd_cycle(family):
+    model = bnc.Model(np.ones(7), bnc.Rows.from_terms([[v, (v + 1) % 7] for v in range(7)], lower=1))
+    solver = bnc.Solver(model, bnc.Parameters(node_limit=1), defaults=False)
+    solver.add_separator(family, bnc.Schedule(root_rounds=1))
+    result = solver.solve()
+    assert (result.lp_bound, result.root_bound) == pytest.approx((3.5, 4))
+
+
+CUTS = bnc.Rows.from_terms(
+    [{0: 1}, {1: 3, 2: 3, 3: 3}, {1: 1, 2: 1}, {0: 2}, {4: 1, 5: 1, 6: 1, 7: 1}, {7: 1}],
+    lower=[0.5, 3, 1, 1, 1, 0],
+)
+
+
+@pytest.mark.parametrize(
+    ("order", "chosen"),
+    [
+        ("violation", [1, 2, 3, 4]),
+        ("efficacy", [2, 1, 0, 4]),
+        ("length", [0, 2, 1, 4]),
+        ("orthogonality", [2, 0, 4, 1]),
+    ],
+)
+def test_selection_orders_and_drops_duplicates(order, chosen):
+    assert select(CUTS, np.zeros(8), 1e-3, bnc.Schedule(order=order, max_parallelism=1)).tolist() == chosen
+
+
+def test_selection_drops_parallel_cuts():
+    assert select(CUTS, np.zeros(8), 1e-3, bnc.Schedule(max_parallelism=0.5)).tolist() == [2, 0, 4]
+
+
+def test_pool_releases_only_violated_cuts():
+    pool = CutPool()
+    pool.store(CUTS)
+    assert pool.release(np.array([1.0, 1, 1, 1, 0, 0, 0, 0]), bnc.Schedule()).indices.tolist() == [4, 5, 6, 7]
+    assert len(pool.rows) == 5

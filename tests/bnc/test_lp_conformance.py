@@ -1,0 +1,173 @@
+"""One suite for both LP back ends."""
+
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, milp
+
+import bnc
+from bnc.lp import Basis, LpStatus, backend
+from bnc.search.duality import lagrangian_bound
+from tests.bnc.programs import matrix_of, random_program
+
+both = pytest.mark.parametrize("name", ["highs", "gurobi"])
+FEASIBLE_SEEDS = [seed for seed in range(1, 25) if seed % 5]
+
+
+def load(name, model, should_stop=lambda: False):
+    lp = backend(name)(model.objective, model.lower, model.upper, 0, should_stop)
+    lp.add_rows(model.rows)
+    return lp
+
+
+def relaxed_optimum(model, rows=None, upper=None):
+    edited = bnc.Model(model.objective, model.rows if rows is None else rows)
+    constraint = LinearConstraint(matrix_of(edited), edited.rows.lower, edited.rows.upper)
+    return milp(
+        model.objective, constraints=constraint, bounds=(model.lower, model.upper if upper is None else upper)
+    ).fun
+
+
+def covering_model(size=300):
+    rng = np.random.default_rng(0)
+    terms = [rng.choice(size, 5, replace=False) for _ in range(3 * size)]
+    return bnc.Model(np.ones(size), bnc.Rows.from_terms(terms, lower=1))
+
+
+@both
+def test_optimum_and_duals(name):
+    for model in map(random_program, FEASIBLE_SEEDS):
+        solution = load(name, model).solve(np.inf, None)
+        bound, _ = lagrangian_bound(model.objective, model.rows, solution.duals, model.lower, model.upper)
+        assert solution.status is LpStatus.OPTIMAL
+        assert [solution.objective, model.objective @ solution.x, bound] == pytest.approx(
+            [relaxed_optimum(model)] * 3, abs=1e-6
+        )
+
+
+@both
+def test_edits(name):
+    for model in map(random_program, FEASIBLE_SEEDS):
+        lp = load(name, model)
+        x = lp.solve(np.inf, None).x
+        lp.delete_rows(np.array([0]))
+        rest = model.rows.take(np.arange(1, len(model.rows)))
+        assert lp.solve(np.inf, None).objective == pytest.approx(relaxed_optimum(model, rest), abs=1e-6)
+        lp.set_bounds(np.arange(3), model.lower[:3], x[:3])
+        upper = np.concatenate([x[:3], model.upper[3:]])
+        assert lp.solve(np.inf, None).objective == pytest.approx(
+            relaxed_optimum(model, rest, upper), abs=1e-6
+        )
+        lp.add_rows(model.rows.take(np.array([0])))
+        assert lp.solve(np.inf, None).objective == pytest.approx(relaxed_optimum(model), abs=1e-6)
+
+
+@both
+@pytest.mark.parametrize("sides", [{"lower": 3}, {"upper": -1}, {"lower": 2.5, "upper": 4}])
+def test_infeasibility_comes_with_a_proof(name, sides):
+    model = bnc.Model([1, 1], bnc.Rows.from_terms([[0, 1]], **sides))
+    solution = load(name, model).solve(np.inf, None)
+    assert solution.status is LpStatus.INFEASIBLE
+    assert lagrangian_bound(np.zeros(2), model.rows, solution.duals, model.lower, model.upper)[0] > 0
+
+
+@both
+def test_inverse_rows_isolate_basic_columns(name):
+    for model in map(random_program, FEASIBLE_SEEDS):
+        lp = load(name, model)
+        lp.solve(np.inf, None)
+        columns, rows = lp.basic()
+        assert columns.sum() + rows.sum() == len(model.rows)
+        if columns.any():
+            inverse = matrix_of(bnc.Model(np.zeros(len(rows)), lp.inverse_rows(np.flatnonzero(columns))))
+            assert (inverse @ matrix_of(model)).toarray()[:, columns] == pytest.approx(
+                np.eye(columns.sum()), abs=1e-8
+            )
+
+
+@both
+def test_a_stored_basis_needs_no_iterations(name):
+    model = covering_model(60)
+    lp = load(name, model)
+    first = lp.solve(np.inf, None)
+    columns, rows = lp.basic()
+    lp.forget()
+    lp.set_basis(Basis(columns, rows, first.x > 0.5, np.zeros(len(rows), bool)))
+    again = lp.solve(np.inf, None)
+    assert first.iterations > 10
+    assert (again.iterations, again.objective) == (0, pytest.approx(first.objective))
+
+
+@both
+def test_stops_at_the_iteration_limit_and_on_request(name):
+    model = covering_model()
+    assert load(name, model).solve(np.inf, 5).status is LpStatus.STOPPED
+    assert load(name, model, lambda: True).solve(np.inf, None).status is LpStatus.STOPPED
+
+
+@both
+def test_no_rows(name):
+    result = bnc.Solver(bnc.Model([1, -2, 0], upper=3), bnc.Parameters(lp=name)).solve()
+    assert (result.status, result.objective) == ("optimal", -6)
+
+
+def test_the_solvers_see_relaxations_only(monkeypatch):
+    from bnc.lp.gurobi import GurobiLp
+    from bnc.lp.highs import HighsLp
+
+    seen = []
+    probes = {HighsLp: lambda lp: len(lp._highs.getLp().integrality_), GurobiLp: lambda lp: lp._model.IsMIP}
+    for kind, is_mip in probes.items():
+
+        def solve(lp, *arguments, original=kind.solve, is_mip=is_mip):
+            solution = original(lp, *arguments)
+            seen.append((type(lp), is_mip(lp)))
+            return solution
+
+        monkeypatch.setattr(kind, "solve", solve)
+    for name in ("highs", "gurobi"):
+        bnc.Solver(covering_model(30), bnc.Parameters(lp=name)).solve()
+    assert set(seen) == {(HighsLp, 0), (GurobiLp, 0)}
+
+    root = Path(bnc.__file__).parents[1]
+    sources = [*root.glob("bnc/**/*.py"), *root.glob("cpds/**/*.py")]
+    flags = re.compile(
+        r"Integrality|HighsVarType|vtype|VType|GRB\.(BINARY|INTEGER)|\bmilp\b|import pyscipopt"
+    )
+    assert [path for path in sources if flags.search(path.read_text())] == []
+    assert [
+        path for path in root.glob("bnc/**/*.py") if re.search(r"(from|import) cpds", path.read_text())
+    ] == []
+
+
+def test_missing_gurobi_points_to_highs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    monkeypatch.delitem(sys.modules, "bnc.lp.gurobi", raising=False)
+    with pytest.raises(bnc.LpError, match=r"not installed.*--lp highs"):
+        backend("gurobi")
+
+
+def test_missing_licence_points_to_highs(monkeypatch):
+    import threading
+
+    from bnc.lp import gurobi
+
+    def refuse(**_):
+        raise gurobi.gp.GurobiError(10009, "No Gurobi license found")
+
+    monkeypatch.setattr(gurobi, "_thread", threading.local())
+    monkeypatch.setattr(gurobi.gp, "Env", refuse)
+    with pytest.raises(bnc.LpError, match=r"no usable licence.*--lp highs"):
+        load("gurobi", covering_model(10))
+
+
+def test_small_licence_points_to_highs():
+    try:
+        load("gurobi", bnc.Model(np.ones(2500), bnc.Rows.from_terms([[0, 1]], lower=1))).solve(np.inf, None)
+    except bnc.LpError as error:
+        assert re.search(r"licence is too small.*2500 columns.*--lp highs", str(error))
+    else:
+        pytest.skip("this Gurobi licence has no size limit")
