@@ -34,9 +34,9 @@ class ReductionSettings:
     idle_lines: bool = True
     """Drop the lines that no channel or propagation needs. This splits the grid at monitored buses."""
     narrow_components: bool = True
-    """Solve trees, cacti and other series-parallel components by dynamic programming."""
+    """Solve trees, cacti and other components of treewidth up to 3 by dynamic programming."""
     pendant_pieces: bool = True
-    """Replace a series-parallel piece that hangs on one bus by a smaller equivalent one."""
+    """Replace such a piece that hangs on one bus by a smaller equivalent one."""
     chain_pieces: bool = True
     """Likewise a piece between two buses, such as a chain or parallel chains."""
 

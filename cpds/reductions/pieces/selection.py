@@ -8,9 +8,24 @@ import numpy as np
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
 from cpds.reductions.pieces.catalogue import LINE_WEIGHT, Catalogue, bus_weights
-from cpds.reductions.pieces.equivalence import NOT_EQUIVALENT, cost_differences, fingerprints
+from cpds.reductions.pieces.equivalence import (
+    NOT_EQUIVALENT,
+    cost_differences,
+    fingerprints,
+)
 from cpds.reductions.pieces.tables import Tables
-from cpds.reductions.pieces.tree import ARC, EMPTY, FIRST, INNER, LEFT, NONE, PARALLEL, RIGHT, SECOND
+from cpds.reductions.pieces.tree import (
+    ARC,
+    EMPTY,
+    FIRST,
+    INNER,
+    LEFT,
+    NONE,
+    PARALLEL,
+    RIGHT,
+    SECOND,
+    THIRD,
+)
 
 RULES = ("narrow_components", "pendant_pieces", "chain_pieces")
 """By the number of terminals."""
@@ -25,28 +40,42 @@ class Selection(NamedTuple):
     offset: int
 
 
-def select(tables: Tables, catalogue: Catalogue, rules: Collection[str]) -> Selection:
+def find_candidates(pieces: Ints, rules: Collection[str]) -> Ints:
+    """The pieces that one of `rules` applies to."""
+    is_enabled = np.array([*(rule in rules for rule in RULES), False])
+    terminals = sum(pieces[:, column] != NONE for column in (FIRST, SECOND, THIRD))
+    return np.flatnonzero(is_enabled[terminals] & (pieces[:, ARC] == NONE))
+
+
+def select(tables: Tables, candidates: Ints, catalogue: Catalogue) -> Selection:
     """The replacements that save the most weight."""
     pieces, roles, start, entries = tables
     terminals = np.ascontiguousarray(pieces[:, FIRST : SECOND + 1])
-    arity = (terminals != NONE).sum(axis=1)
-    weights = _weights(pieces, bus_weights(roles))
-    is_wanted = np.array([rule in rules for rule in RULES])[arity]
-    tried = np.flatnonzero(is_wanted & (weights > LINE_WEIGHT) & (np.diff(start) > 0))
+    tried = candidates[start[candidates + 1] > start[candidates]]
     around = roles[terminals[tried]]
-    hashes = fingerprints(start, entries, tried, around)
     gadgets = np.full(len(pieces), NONE)
-    gadgets[tried] = catalogue.look_up(hashes, around, arity[tried], pieces[tried, PARALLEL])
+    gadgets[tried] = catalogue.look_up(
+        fingerprints(start, entries, tried, around), around, pieces[tried, PARALLEL]
+    )
 
+    weights = _weights(pieces, bus_weights(roles))
     savings = np.where(gadgets == NONE, 0, weights - catalogue.weights[gadgets])
     chosen = np.flatnonzero(_best_disjoint(pieces, savings))
     gadget_tables, roots = catalogue.tables, catalogue.roots[gadgets[chosen]]
     differences = cost_differences(
-        start, entries, chosen, gadget_tables.start, gadget_tables.entries, roots, roles[terminals[chosen]]
+        start,
+        entries,
+        chosen,
+        gadget_tables.start,
+        gadget_tables.entries,
+        roots,
+        roles[terminals[chosen]],
     )
     confirmed = differences != NOT_EQUIVALENT  # fingerprints may collide
     chosen = chosen[confirmed]
-    return Selection(chosen, gadgets[chosen], terminals[chosen], int(differences[confirmed].sum()))
+    return Selection(
+        chosen, gadgets[chosen], terminals[chosen], int(differences[confirmed].sum())
+    )
 
 
 @kernel
@@ -78,7 +107,10 @@ def _best_disjoint(pieces: Ints, savings: Ints) -> Bools:
     best, chosen = np.zeros(len(pieces), np.int64), np.zeros(len(pieces), np.bool_)
     for piece in range(EMPTY + 1, len(pieces)):
         in_parts = best[pieces[piece, LEFT]] + best[pieces[piece, RIGHT]]
-        best[piece], chosen[piece] = max(savings[piece], in_parts), savings[piece] > in_parts
+        best[piece], chosen[piece] = (
+            max(savings[piece], in_parts),
+            savings[piece] > in_parts,
+        )
     covered = np.zeros(len(pieces), np.bool_)
     for piece in range(len(pieces) - 1, EMPTY, -1):
         if covered[piece] or chosen[piece]:

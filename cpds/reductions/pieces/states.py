@@ -24,10 +24,8 @@ COUNT, FED, FIRED = 63, 128, 256
 
 _ROW = 63
 _COLUMN = sum(1 << 6 * event for event in range(6))
-_DIAGONAL = sum(1 << 7 * event for event in range(6))
 _FIELDS = sum(1 << 36 + 9 * slot for slot in range(3))
 _COUNTS, _CARRIES = COUNT * _FIELDS, (COUNT + 1) * _FIELDS
-_FIRST_SLOT = 4095, 3 * _COLUMN, 511 << 36  # its rows, columns and field
 
 
 @kernel
@@ -67,45 +65,6 @@ def is_within(burden: int, other: int) -> bool:
 
 
 @kernel
-def swap(state: int, low: int, high: int) -> int:
-    """Exchange two slots."""
-    for mask, stride in ((_FIRST_SLOT[0], 12), (_FIRST_SLOT[1], 2), (_FIRST_SLOT[2], 9)):
-        distance = stride * (high - low)
-        difference = (state ^ state >> distance) & mask << stride * low
-        state ^= difference | difference << distance
-    return state
-
-
-@kernel
-def merge(first: int, second: int, roles: tuple[int, int, int]) -> int:
-    """The state of two partial solutions together."""
-    if first & second & FIRED * _FIELDS:
-        return IMPOSSIBLE
-    state = (first | second) & ~_COUNTS
-    for slot in range(3):
-        count = (field(first, slot) & COUNT) + (field(second, slot) & COUNT)
-        if roles[slot] & UNLIMITED:
-            count = min(count, 1)
-        elif count > roles[slot] // CHANNEL:
-            return IMPOSSIBLE
-        state |= in_field(count, slot)
-    for event in range(6):  # Warshall's transitive closure, a whole matrix at a time
-        state |= (state >> event & _COLUMN) * (state >> 6 * event & _ROW)
-    return IMPOSSIBLE if state & _DIAGONAL else state
-
-
-@kernel
-def needs_pmu(state: int, slot: int, role: int) -> bool:
-    own = field(state, slot)
-    return bool(role & INSTALLED or own & COUNT or not (own & FED or role & MONITORED))
-
-
-@kernel
-def without_last_slot(state: int) -> int:
-    return state & ~(_FIRST_SLOT[0] << 24 | _FIRST_SLOT[1] << 4 | _FIRST_SLOT[2] << 18)
-
-
-@kernel
 def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
     """The burden once it is decided which of two terminals hold a PMU: those in the bit set `pmus`.
 
@@ -114,7 +73,9 @@ def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
     for slot in range(2):
         role, own, has_pmu = roles[slot], field(state, slot), pmus >> slot & 1
         count = min(own & COUNT, 1) if role & UNLIMITED else own & COUNT
-        if role & (FORBIDDEN if has_pmu else INSTALLED) or count > has_pmu * (role // CHANNEL):
+        if role & (FORBIDDEN if has_pmu else INSTALLED) or count > has_pmu * (
+            role // CHANNEL
+        ):
             return IMPOSSIBLE
         if not role & ZERO_INJECTION:
             if own & FIRED:

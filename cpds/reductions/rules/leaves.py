@@ -45,22 +45,31 @@ def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
 
 @kernel
 def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
-    """A bus with more leaves than it can monitor has a PMU on one, best on one that monitors it in turn."""
+    """Leaves beyond what their bus can monitor need PMUs, best on those that monitor it in turn."""
     u = _stem(buses, v)
-    leaf = buses[v]
-    if u == NONE or leaf.forbidden or not (leaf.zero_injection or leaf.capacity):
+    if u == NONE or not _is_site_for_stem(buses, v):
         return False
     stem = buses[u]
-    served = stem.capacity + stem.zero_injection
-    if stem.dark <= served:
+    surplus = -stem.capacity - stem.zero_injection
+    if stem.dark + surplus <= 0:
         return False
-    leaves = 0
     for arc in range(stem.start, stem.end):
-        leaves += _stem(buses, indices[arc]) == u
-        if leaves > served:
-            install(buses, indices, v)
-            return True
-    return False
+        surplus += _stem(buses, indices[arc]) == u
+    fired = surplus > 0
+    for arc in range(stem.start, stem.end):
+        if (
+            surplus > 0
+            and _stem(buses, indices[arc]) == u
+            and _is_site_for_stem(buses, indices[arc])
+        ):
+            install(buses, indices, indices[arc])
+            surplus -= 1
+    return fired
+
+
+@kernel
+def _is_site_for_stem(buses: Buses, v: int) -> bool:
+    return not buses[v].forbidden and (buses[v].zero_injection or buses[v].capacity > 0)
 
 
 @kernel
