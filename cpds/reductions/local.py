@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from bnc.arrays import Bools, Ints, pointers
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.rules.certain import (
@@ -102,7 +102,7 @@ def _run(buses: Buses, indices: Ints, enabled: Bools) -> Ints:
     return fired
 
 
-@kernel
+@leaf_kernel
 def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints) -> bool:
     if rule == 0:
         return propagation(buses, indices, v)

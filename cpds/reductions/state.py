@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.instance import Instance
 
 NONE = -1
@@ -53,7 +53,7 @@ def initial_state(instance: Instance) -> Buses:
     return records
 
 
-@kernel
+@leaf_kernel
 def _count(buses: Buses, indices: Ints) -> None:
     count = len(buses) - 1
     buses[count].next, buses[count].previous = NONE, count
@@ -78,7 +78,7 @@ def _count(buses: Buses, indices: Ints) -> None:
         push(buses, v)
 
 
-@kernel
+@leaf_kernel
 def push(buses: Buses, v: int) -> None:
     if not buses[v].queued:
         head = buses[-1]
@@ -87,7 +87,7 @@ def push(buses: Buses, v: int) -> None:
         head.previous = v
 
 
-@kernel
+@leaf_kernel
 def pop(buses: Buses) -> int:
     head = buses[-1]
     v = head.next
@@ -98,7 +98,7 @@ def pop(buses: Buses) -> int:
     return v
 
 
-@kernel
+@leaf_kernel
 def restrict(
     buses: Buses, indices: Ints, v: int, capacity: int, zero_injection: bool
 ) -> None:
@@ -116,7 +116,7 @@ def restrict(
         push(buses, indices[arc])
 
 
-@kernel
+@leaf_kernel
 def monitor(buses: Buses, indices: Ints, v: int) -> None:
     bus = buses[v]
     push(buses, v)
@@ -138,13 +138,13 @@ def monitor(buses: Buses, indices: Ints, v: int) -> None:
         )
 
 
-@kernel
+@leaf_kernel
 def install(buses: Buses, indices: Ints, v: int) -> None:
     buses[v].installed = True
     monitor(buses, indices, v)
 
 
-@kernel
+@leaf_kernel
 def watch(buses: Buses, indices: Ints, u: int, v: int) -> None:
     """Spend a channel of the installed `u` on its dark neighbour `v`."""
     buses[v].watcher = u

@@ -1,1 +1,1 @@
-"""Pieces of treewidth at most three: solved by dynamic programming, or replaced by smaller equivalent gadgets."""
+"""Pieces of treewidth at most three: solved by dynamic programming, or replaced by smaller gadgets."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.reductions.pieces.states import IMPOSSIBLE, from_burden, settle
 from cpds.reductions.pieces.tables import BURDEN, COST, MAX_ENTRIES, enter
 
@@ -70,7 +70,7 @@ def cost_differences(
     return differences
 
 
-@kernel
+@leaf_kernel
 def _settled(
     start: Ints, entries: Ints, piece: int, roles: tuple[int, int], table: Ints
 ) -> tuple[int, int]:

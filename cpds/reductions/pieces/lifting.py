@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Bools, Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate
 from cpds.reductions.pieces.states import (
@@ -134,7 +134,7 @@ def _choose(
     return chosen
 
 
-@kernel
+@leaf_kernel
 def _unfold(
     pieces: Ints,
     roles: Ints,

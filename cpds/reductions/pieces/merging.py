@@ -3,7 +3,7 @@
 A wide state is two integers: the order of eight events, eight bits to a row, and four fields.
 """
 
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.pieces.roles import (
     CHANNEL,
     FORBIDDEN,
@@ -18,7 +18,7 @@ _DIAGONAL = sum(1 << 9 * event for event in range(8)) - (1 << 64)  # as a signed
 _FIELDS = sum(1 << 9 * slot for slot in range(4))
 
 
-@kernel
+@leaf_kernel
 def widen(state: int, slots: tuple[int, int, int]) -> tuple[int, int]:
     """The wide state in which the three terminals have the given slots."""
     order = fields = 0
@@ -30,7 +30,7 @@ def widen(state: int, slots: tuple[int, int, int]) -> tuple[int, int]:
     return order, fields
 
 
-@kernel
+@leaf_kernel
 def merge(
     first: tuple[int, int], second: tuple[int, int], roles: tuple[int, int, int, int]
 ) -> tuple[int, int]:

@@ -8,7 +8,7 @@ and whether it uses the terminal's propagation.
 Tables hold a state as its burden, a form in which less is better in every bit and every channel count.
 """
 
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.pieces.roles import (
     CHANNEL,
     FORBIDDEN,
@@ -28,22 +28,22 @@ _FIELDS = sum(1 << 36 + 9 * slot for slot in range(3))
 _COUNTS, _CARRIES = COUNT * _FIELDS, (COUNT + 1) * _FIELDS
 
 
-@kernel
+@leaf_kernel
 def in_field(value: int, slot: int) -> int:
     return value << 36 + 9 * slot
 
 
-@kernel
+@leaf_kernel
 def field(state: int, slot: int) -> int:
     return state >> 36 + 9 * slot & 511
 
 
-@kernel
+@leaf_kernel
 def waits(event: int, earlier: int) -> int:
     return 1 << 6 * earlier + event
 
 
-@kernel
+@leaf_kernel
 def to_burden(state: int) -> int:
     """Nothing else can delay a terminal that is fed, or wait for a propagation that is used."""
     for slot in range(3):
@@ -52,19 +52,19 @@ def to_burden(state: int) -> int:
     return (state | _fired_columns(state)) ^ FED * _FIELDS
 
 
-@kernel
+@leaf_kernel
 def from_burden(burden: int) -> int:
     return (burden & ~_fired_columns(burden)) ^ FED * _FIELDS
 
 
-@kernel
+@leaf_kernel
 def is_within(burden: int, other: int) -> bool:
     if burden & ~other & ~_COUNTS:
         return False
     return ((other | _CARRIES) - (burden & _COUNTS)) & _CARRIES == _CARRIES
 
 
-@kernel
+@leaf_kernel
 def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
     """The burden once it is decided which of two terminals hold a PMU: those in the bit set `pmus`.
 
@@ -89,7 +89,7 @@ def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
     return to_burden(state)
 
 
-@kernel
+@leaf_kernel
 def _fired_columns(state: int) -> int:
     columns = 0
     for slot in range(3):

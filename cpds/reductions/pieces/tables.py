@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Bools, Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.reductions.pieces.merging import merge, widen
 from cpds.reductions.pieces.roles import ABSENT, CHANNEL, MONITORED, ZERO_INJECTION
 from cpds.reductions.pieces.states import (
@@ -61,7 +61,7 @@ def tabulate(pieces: Ints, roles: Ints, wanted: Bools) -> Tables:
     return Tables(pieces, roles, start, entries)
 
 
-@kernel
+@leaf_kernel
 def enter(
     entries: Ints, start: int, end: int, burden: int, cost: int, origin: int
 ) -> int:
@@ -101,7 +101,7 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints) 
             start[piece + 1] = _union(pieces, roles, start, entries, piece, wide)
 
 
-@kernel
+@leaf_kernel
 def _line(entries: Ints, first: int, role: int, other_role: int) -> int:
     if (
         max(role, other_role) // CHANNEL >= COUNT
@@ -123,7 +123,7 @@ def _line(entries: Ints, first: int, role: int, other_role: int) -> int:
     return end
 
 
-@kernel
+@leaf_kernel
 def _half_line(
     slot: int, role: int, other_role: int, watches: bool, propagates: bool
 ) -> int:
@@ -147,7 +147,7 @@ def _half_line(
     return state
 
 
-@kernel
+@leaf_kernel
 def _union(
     pieces: Ints, roles: Ints, start: Ints, entries: Ints, piece: int, wide: Ints
 ) -> int:
@@ -201,7 +201,7 @@ def _union(
     return end
 
 
-@kernel
+@leaf_kernel
 def _slot(bus: int, buses: tuple[int, int, int, int]) -> int:
     """An absent terminal has no bits set, so any slot will do for it."""
     return (

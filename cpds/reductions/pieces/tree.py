@@ -10,7 +10,7 @@ neighbours if they have a bag, even an empty one.
 import numpy as np
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.instance import Instance
 
 NONE = -1
@@ -68,7 +68,7 @@ def _eliminate_all(
                         queued += 1
 
 
-@kernel
+@leaf_kernel
 def _eliminate(
     pieces: Ints, bags: Ints, table: Ints, buses: Ints, v: int
 ) -> _Terminals:
@@ -103,7 +103,7 @@ def _eliminate(
     return around
 
 
-@kernel
+@leaf_kernel
 def _prune(bags: Ints, buses: Ints, v: int) -> _Terminals:
     """Drop the bags of `v` that are used up. Returns its neighbours."""
     around = (NONE, NONE, NONE)
@@ -124,7 +124,7 @@ def _prune(bags: Ints, buses: Ints, v: int) -> _Terminals:
     return around
 
 
-@kernel
+@leaf_kernel
 def _sides(bags: Ints, buses: Ints, v: int, around: _Terminals) -> int:
     """The position of a neighbour whose bags with `v` all lack one other neighbour, or `NONE`."""
     if around[2] == NONE:
@@ -142,7 +142,7 @@ def _sides(bags: Ints, buses: Ints, v: int, around: _Terminals) -> int:
     return NONE
 
 
-@kernel
+@leaf_kernel
 def _bag(bags: Ints, table: Ints, buses: Ints, terminals: _Terminals) -> int:
     """Look a bag up in the hash `table`, or make it."""
     first, second, third = terminals
@@ -169,7 +169,7 @@ def _bag(bags: Ints, table: Ints, buses: Ints, terminals: _Terminals) -> int:
     return bag
 
 
-@kernel
+@leaf_kernel
 def _contents(pieces: Ints, bags: Ints, bag: int) -> int:
     """A line becomes a piece only when it is needed."""
     if bags[bag, _PIECE] != EMPTY or bags[bag, _LINE] == NONE:
@@ -181,19 +181,19 @@ def _contents(pieces: Ints, bags: Ints, bag: int) -> int:
     return line
 
 
-@kernel
+@leaf_kernel
 def _position(bags: Ints, bag: int, v: int) -> int:
     return (
         FIRST if bags[bag, FIRST] == v else SECOND if bags[bag, SECOND] == v else THIRD
     )
 
 
-@kernel
+@leaf_kernel
 def _has(bags: Ints, bag: int, v: int) -> bool:
     return v != NONE and bags[bag, _position(bags, bag, v)] == v
 
 
-@kernel
+@leaf_kernel
 def _extend(pieces: Ints, piece: int, other: int) -> int:
     """The union of two pieces with all their terminals."""
     if piece == EMPTY or other == EMPTY:
@@ -204,7 +204,7 @@ def _extend(pieces: Ints, piece: int, other: int) -> int:
     return _union(pieces, piece, other, terminals, NONE)
 
 
-@kernel
+@leaf_kernel
 def _including(terminals: _Terminals, v: int) -> _Terminals:
     """Terminals are kept in falling order, so that `NONE` comes last."""
     first, second, third = terminals
@@ -213,7 +213,7 @@ def _including(terminals: _Terminals, v: int) -> _Terminals:
     return max(first, v), max(second, min(first, v)), min(second, v)
 
 
-@kernel
+@leaf_kernel
 def _union(
     pieces: Ints, left: int, right: int, terminals: _Terminals, inner: int
 ) -> int:

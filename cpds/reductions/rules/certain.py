@@ -1,11 +1,11 @@
 """Rules that record what holds in every placement, or costs nothing."""
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.state import Buses, install, monitor, push, watch
 
 
-@kernel
+@leaf_kernel
 def propagation(buses: Buses, indices: Ints, v: int) -> bool:
     """A monitored zero-injection bus monitors its only dark neighbour."""
     bus = buses[v]
@@ -15,7 +15,7 @@ def propagation(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def enough_channels(buses: Buses, indices: Ints, v: int) -> bool:
     """An installed PMU with a channel for each dark neighbour watches them all."""
     bus = buses[v]
@@ -27,7 +27,7 @@ def enough_channels(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def last_channel(buses: Buses, indices: Ints, v: int) -> bool:
     """A zero-injection bus that is one channel short gets it: its PMU would propagate to the last bus."""
     bus = buses[v]
@@ -42,7 +42,7 @@ def last_channel(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def unreachable(buses: Buses, indices: Ints, v: int) -> bool:
     """A dark bus without an active neighbour needs a PMU."""
     bus = buses[v]

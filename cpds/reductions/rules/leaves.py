@@ -1,11 +1,11 @@
 """Rules for leaves: dark buses that one neighbour alone can monitor, whatever their degree."""
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.state import NONE, Buses, install, monitor, restrict, watch
 
 
-@kernel
+@leaf_kernel
 def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
     """A bus without zero injection gets a PMU and spends a channel on its leaf."""
     leaf = buses[v]
@@ -26,7 +26,7 @@ def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
     """A zero-injection bus keeps its one propagation for its leaf, which then needs no more thought."""
     u = _stem(buses, v)
@@ -43,7 +43,7 @@ def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
     """Leaves beyond what their bus can monitor need PMUs, best on those that monitor it in turn."""
     u = _stem(buses, v)
@@ -67,12 +67,12 @@ def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
     return fired
 
 
-@kernel
+@leaf_kernel
 def _is_site_for_stem(buses: Buses, v: int) -> bool:
     return not buses[v].forbidden and (buses[v].zero_injection or buses[v].capacity > 0)
 
 
-@kernel
+@leaf_kernel
 def _stem(buses: Buses, v: int) -> int:
     """If `v` is dark and neither reaches nor is reached by any bus but one, that one."""
     leaf = buses[v]

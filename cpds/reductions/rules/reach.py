@@ -1,14 +1,14 @@
 """Rules for a site with channels enough, from its reach: the dark buses that its PMU alone monitors."""
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.state import Buses, install, restrict
 
 MAX_ARCS = 512
 """A reach is followed along this many arcs at most. Any subset of it serves the proofs."""
 
 
-@kernel
+@leaf_kernel
 def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
     """A site that sees no dark bus outside the reach of `v` loses its channels."""
     size = _mark_reach(buses, indices, v, reach)
@@ -26,7 +26,7 @@ def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
     return fired
 
 
-@kernel
+@leaf_kernel
 def necessary_site(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
     """`v` gets a PMU if its reach holds a fort that no other site can watch."""
     size = left = _mark_reach(buses, indices, v, reach)
@@ -46,7 +46,7 @@ def necessary_site(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
     return left > 0
 
 
-@kernel
+@leaf_kernel
 def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
     """Whether a marked bus has channels, or can be monitored first among the marked, `v` aside."""
     if member != v and buses[member].capacity:
@@ -60,7 +60,7 @@ def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
     return False
 
 
-@kernel
+@leaf_kernel
 def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
     """Mark the reach and list it in `reach`. Its size is 0 unless `v` is an undecided, unlimited site."""
     site = buses[v]
@@ -102,7 +102,7 @@ def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
     return done
 
 
-@kernel
+@leaf_kernel
 def _mark(buses: Buses, indices: Ints, v: int, sign: int) -> None:
     """Mark or unmark `v`. Each bus tallies its marked neighbours."""
     buses[v].marked = sign > 0

@@ -5,14 +5,14 @@ complete, and leaves the other rules free to move a PMU there.
 """
 
 from bnc.arrays import Ints
-from bnc.jit import kernel
+from bnc.jit import leaf_kernel
 from cpds.reductions.state import Buses, restrict
 
 _MAX_CLIQUE = 6
 _MAX_DEGREE = 64  # keeps the work per bus constant
 
 
-@kernel
+@leaf_kernel
 def single_channel(buses: Buses, indices: Ints, v: int) -> bool:
     """A PMU on a monitored bus that needs only one channel may as well stand at the other end of it."""
     bus = buses[v]
@@ -26,7 +26,7 @@ def single_channel(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def clique(buses: Buses, indices: Ints, v: int) -> bool:
     """If the dark neighbours of a bus are all adjacent, any that its PMU watches can take over."""
     bus = buses[v]
@@ -50,7 +50,7 @@ def clique(buses: Buses, indices: Ints, v: int) -> bool:
     return True
 
 
-@kernel
+@leaf_kernel
 def _adjacent(buses: Buses, indices: Ints, u: int, v: int) -> bool:
     low, high = buses[u].start, buses[u].end - 1
     while low < high:
