@@ -100,7 +100,7 @@ def _cautions(study: Study, missing: int, bounds: str | Path | None) -> list[str
     )
     checks = {
         f"The campaign is unfinished. Runs to do: {missing}.": missing,
-        f"Runs left out, as some configuration lacks their instance and seed: {study.left_out}.": study.left_out,
+        f"Runs left out, as some configuration lacks the same run: {study.left_out}.": study.left_out,
         f"Failed runs, counted as unsolved: {failed}.": failed,
         f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
         "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
