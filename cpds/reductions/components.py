@@ -24,9 +24,7 @@ class Components:
     def whole(instance: Instance) -> "Components":
         """Not split at all."""
         parts = [instance] if instance.num_buses else []
-        return Components(
-            parts, np.arange(instance.num_buses), np.arange(len(instance.indices))
-        )
+        return Components(parts, np.arange(instance.num_buses), np.arange(len(instance.indices)))
 
     @staticmethod
     def of(instance: Instance) -> "Components":
@@ -35,22 +33,13 @@ class Components:
             return Components.whole(instance)
         buses = np.argsort(component, kind="stable")
         arcs = np.argsort(component[instance.tails], kind="stable")
-        first_bus, indptr = (
-            pointers(np.bincount(component)),
-            pointers(instance.degree[buses]),
-        )
+        first_bus, indptr = (pointers(np.bincount(component)), pointers(instance.degree[buses]))
         local = np.empty_like(buses)
         local[buses] = np.arange(len(buses)) - first_bus[component[buses]]
         indices = local[instance.indices[arcs]]
         states = [
             getattr(instance, name)[buses]
-            for name in (
-                "zero_injection",
-                "capacity",
-                "monitored",
-                "installed",
-                "forbidden",
-            )
+            for name in ("zero_injection", "capacity", "monitored", "installed", "forbidden")
         ]
         labels = [instance.labels[bus] for bus in buses.tolist()]
         parts = [
@@ -66,17 +55,10 @@ class Components:
 
     def join(self, placements: Sequence[Placement]) -> Placement:
         """The placement on the whole instance, given one for each part."""
-        pmu, channel = (
-            np.zeros(len(self.buses), np.bool_),
-            np.zeros(len(self.arcs), np.bool_),
-        )
+        pmu, channel = (np.zeros(len(self.buses), np.bool_), np.zeros(len(self.arcs), np.bool_))
         if placements:
-            pmu[self.buses] = np.concatenate(
-                [placement.pmu for placement in placements]
-            )
-            channel[self.arcs] = np.concatenate(
-                [placement.channel for placement in placements]
-            )
+            pmu[self.buses] = np.concatenate([placement.pmu for placement in placements])
+            channel[self.arcs] = np.concatenate([placement.channel for placement in placements])
         return Placement(pmu, channel)
 
 

@@ -16,7 +16,5 @@ def unmonitorable(instance: Instance) -> Ints:
     allowed = ~instance.forbidden
     if allowed.all():
         return np.empty(0, np.int64)
-    everything = Placement(
-        allowed, (allowed & (instance.capacity != 0))[instance.tails]
-    )
+    everything = Placement(allowed, (allowed & (instance.capacity != 0))[instance.tails])
     return np.flatnonzero(~calculate(instance, everything).monitored)

@@ -9,12 +9,7 @@ from bnc.arrays import Bools, Ints, pointers
 from bnc.jit import kernel, leaf_kernel
 from cpds.instance import Instance
 from cpds.monitoring import Placement
-from cpds.reductions.rules.certain import (
-    enough_channels,
-    last_channel,
-    propagation,
-    unreachable,
-)
+from cpds.reductions.rules.certain import enough_channels, last_channel, propagation, unreachable
 from cpds.reductions.rules.leaves import load_leaf, twin_leaves, zero_injection_leaf
 from cpds.reductions.rules.reach import MAX_ARCS, dominated_sites, necessary_site
 from cpds.reductions.rules.sites import clique, single_channel
@@ -35,9 +30,7 @@ RULES = (
     "necessary_site",
 )
 """In the order of `_apply`."""
-_FIRST_LATE = RULES.index(
-    "clique"
-)  # these take away channels that the leaf rules could use
+_FIRST_LATE = RULES.index("clique")  # these take away channels that the leaf rules could use
 
 
 def apply_rules(instance: Instance, rules: Collection[str]) -> Step:
@@ -45,18 +38,12 @@ def apply_rules(instance: Instance, rules: Collection[str]) -> Step:
     fired = _run(records, instance.indices, np.array([name in rules for name in RULES]))
     buses = records[:-1]
     tails, heads = instance.tails, instance.indices
-    monitored, installed, capacity = (
-        buses["monitored"],
-        buses["installed"],
-        buses["capacity"],
-    )
+    monitored, installed, capacity = (buses["monitored"], buses["installed"], buses["capacity"])
 
     kept_arcs, kept = np.ones(len(heads), np.bool_), np.ones(len(buses), np.bool_)
     if "idle_lines" in rules:
         active = buses["zero_injection"] | (capacity > 0)
-        kept_arcs = (active[tails] & ~monitored[heads]) | (
-            active[heads] & ~monitored[tails]
-        )
+        kept_arcs = (active[tails] & ~monitored[heads]) | (active[heads] & ~monitored[tails])
         kept = active | ~monitored
     reduced = Instance(
         pointers(np.bincount(tails[kept_arcs], minlength=len(buses))[kept]),
@@ -74,9 +61,7 @@ def apply_rules(instance: Instance, rules: Collection[str]) -> Step:
         pmu[kept], channel[kept_arcs] = placement.pmu, placement.channel
         channel = (channel & ~monitored[heads]) | (buses["watcher"][heads] == tails)
         overdrawn = np.bincount(tails[channel], minlength=len(pmu)) > instance.capacity
-        return Placement(
-            pmu, channel & ~(overdrawn[tails] & (buses["spare"][tails] == heads))
-        )
+        return Placement(pmu, channel & ~(overdrawn[tails] & (buses["spare"][tails] == heads)))
 
     counts = Counter(dict(zip(RULES, fired.tolist(), strict=True)))
     counts["idle_lines"] = instance.num_lines - reduced.num_lines

@@ -32,11 +32,7 @@ def simplify(instance: Instance, config: Config) -> Simplified:
     """`instance` needs all its capacities set. If it is infeasible, so is some part."""
     steps = _reduce(instance, config.reductions) if config.reductions.enabled else []
     reduced = steps[-1].instance if steps else instance
-    components = (
-        Components.of(reduced)
-        if config.decomposition.enabled
-        else Components.whole(reduced)
-    )
+    components = Components.of(reduced) if config.decomposition.enabled else Components.whole(reduced)
 
     def lift(placements: Sequence[Placement]) -> Placement:
         placement = components.join(placements)
@@ -61,9 +57,7 @@ def simplify(instance: Instance, config: Config) -> Simplified:
 def _reduce(instance: Instance, settings: ReductionSettings) -> list[Step]:
     rules = {name for name, value in vars(settings).items() if value is True}
     steps = [apply_rules(instance, rules)]
-    while (before := steps[-1].instance).num_buses and (
-        step := replace_pieces(before, rules)
-    ):
+    while (before := steps[-1].instance).num_buses and (step := replace_pieces(before, rules)):
         steps += [step, apply_rules(step.instance, rules)]
         if steps[-1].instance.num_buses > _MAX_LEFT * before.num_buses:
             break

@@ -33,8 +33,7 @@ _NUMBERS = (
     "tally_sum",
 )
 _BUS = np.dtype(
-    [(name, np.int64) for name in _NUMBERS]
-    + [(name, np.bool_) for name in (*_FLAGS, "queued", "marked")],
+    [(name, np.int64) for name in _NUMBERS] + [(name, np.bool_) for name in (*_FLAGS, "queued", "marked")],
     align=True,
 )
 
@@ -99,9 +98,7 @@ def pop(buses: Buses) -> int:
 
 
 @leaf_kernel
-def restrict(
-    buses: Buses, indices: Ints, v: int, capacity: int, zero_injection: bool
-) -> None:
+def restrict(buses: Buses, indices: Ints, v: int, capacity: int, zero_injection: bool) -> None:
     """Lower the capacity of `v` or clear its zero injection."""
     bus = buses[v]
     had_channels, had_zero_injection = bus.capacity > 0, bus.zero_injection
@@ -129,13 +126,7 @@ def monitor(buses: Buses, indices: Ints, v: int) -> None:
         near.dark -= 1
         near.dark_sum -= v
         near.barred -= bus.forbidden
-        restrict(
-            buses,
-            indices,
-            u,
-            min(near.capacity, near.dark),
-            near.zero_injection and near.dark > 0,
-        )
+        restrict(buses, indices, u, min(near.capacity, near.dark), near.zero_injection and near.dark > 0)
 
 
 @leaf_kernel

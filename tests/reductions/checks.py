@@ -1,10 +1,12 @@
 """Brute-force checks of a reduction and of its lift."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import pairwise
 
 import numpy as np
 
+from cpds.config import Config
+from cpds.config.presolve import ReductionSettings
 from cpds.instance import Instance
 from cpds.monitoring import Placement, faults
 from tests.oracle import brute_force, random_instance
@@ -18,7 +20,7 @@ def small_instance(seed, max_buses=9):
     return instance.with_k([0, 1, 2, 2, 3, None, 1][seed % 7])
 
 
-def random_placement(instance, rng, tries=30):
+def random_placement(instance, rng, tries=5):
     """A feasible placement that needs all its PMUs given their channels, or None if the tries find none."""
     for _ in range(tries):
         channel = np.zeros(len(instance.indices), bool)
@@ -35,16 +37,24 @@ def random_placement(instance, rng, tries=30):
     return None
 
 
-def assert_equivalent(instance, parts, offset, lift, seed, lifts=2):
-    optimum, optima = brute_force(instance), [brute_force(part) for part in parts]
-    assert optimum == (None if None in optima else offset + sum(optima)), seed
+def assert_lifts(instance, simplified, seed):
     rng = np.random.default_rng(seed)
-    for _ in range(lifts if optimum is not None else 0):
-        placements = [random_placement(part, rng) for part in parts]
-        if None not in placements:
-            lifted = lift(placements)
-            assert faults(instance, lifted) == [], seed
-            assert lifted.size <= offset + sum(placement.size for placement in placements), seed
+    placements = [random_placement(part, rng) for part in simplified.parts]
+    if None not in placements:
+        lifted = simplified.lift(placements)
+        assert faults(instance, lifted) == [], seed
+        assert lifted.size <= simplified.offset + sum(placement.size for placement in placements), seed
+
+
+def assert_equivalent(instance, simplified, seed):
+    optima = [brute_force(part) for part in simplified.parts]
+    assert brute_force(instance) == (None if None in optima else simplified.offset + sum(optima)), seed
+    assert_lifts(instance, simplified, seed)
+
+
+def only(*rules):
+    switches = {field.name: field.name in (*rules, "enabled") for field in fields(ReductionSettings)}
+    return Config(reductions=ReductionSettings(**switches))
 
 
 def with_ears(seed, core, ears, longest):

@@ -11,26 +11,13 @@ NOT_EQUIVALENT = np.iinfo(np.int64).min
 
 
 @kernel
-def fingerprints(
-    start: Ints, entries: Ints, pieces: Ints, terminal_roles: Ints
-) -> Ints:
+def fingerprints(start: Ints, entries: Ints, pieces: Ints, terminal_roles: Ints) -> Ints:
     """For each piece between terminals of the given roles, a hash that equivalent pieces share."""
-    hashes, table = (
-        np.zeros(len(pieces), np.int64),
-        np.empty((4 * MAX_ENTRIES, 3), np.int64),
-    )
+    hashes, table = (np.zeros(len(pieces), np.int64), np.empty((4 * MAX_ENTRIES, 3), np.int64))
     for index, piece in enumerate(pieces):
-        size, _ = _settled(
-            start,
-            entries,
-            piece,
-            (terminal_roles[index, 0], terminal_roles[index, 1]),
-            table,
-        )
+        size, _ = _settled(start, entries, piece, (terminal_roles[index, 0], terminal_roles[index, 1]), table)
         for row in range(size):
-            mixed = (
-                table[row, BURDEN] ^ table[row, BURDEN] >> 29
-            ) * 0x1E3779B97F4A7C15 + table[row, COST]
+            mixed = (table[row, BURDEN] ^ table[row, BURDEN] >> 29) * 0x1E3779B97F4A7C15 + table[row, COST]
             mixed = (mixed ^ mixed >> 32) * 0x3F58476D1CE4E5B9
             hashes[index] += mixed ^ mixed >> 29
     return hashes
@@ -48,32 +35,22 @@ def cost_differences(
 ) -> Ints:
     """How many more PMUs each piece needs than its gadget, or `NOT_EQUIVALENT`."""
     differences = np.full(len(pieces), NOT_EQUIVALENT)
-    table, other = (
-        np.empty((4 * MAX_ENTRIES, 3), np.int64),
-        np.empty((4 * MAX_ENTRIES, 3), np.int64),
-    )
+    table, other = (np.empty((4 * MAX_ENTRIES, 3), np.int64), np.empty((4 * MAX_ENTRIES, 3), np.int64))
     for index, piece in enumerate(pieces):
         roles = terminal_roles[index, 0], terminal_roles[index, 1]
         size, least = _settled(start, entries, piece, roles, table)
-        other_size, other_least = _settled(
-            gadget_start, gadget_entries, gadgets[index], roles, other
-        )
+        other_size, other_least = _settled(gadget_start, gadget_entries, gadgets[index], roles, other)
         shared = 0
         for i in range(size):
             for j in range(other_size):
-                shared += (
-                    table[i, BURDEN] == other[j, BURDEN]
-                    and table[i, COST] == other[j, COST]
-                )
+                shared += table[i, BURDEN] == other[j, BURDEN] and table[i, COST] == other[j, COST]
         if shared == size == other_size > 0:
             differences[index] = least - other_least
     return differences
 
 
 @leaf_kernel
-def _settled(
-    start: Ints, entries: Ints, piece: int, roles: tuple[int, int], table: Ints
-) -> tuple[int, int]:
+def _settled(start: Ints, entries: Ints, piece: int, roles: tuple[int, int], table: Ints) -> tuple[int, int]:
     """Write the table with the terminals' PMUs decided and paid for, and costs relative to the least.
 
     Returns its length and that least cost.

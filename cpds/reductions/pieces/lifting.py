@@ -19,25 +19,8 @@ from cpds.reductions.pieces.states import (
     settle,
     waits,
 )
-from cpds.reductions.pieces.tables import (
-    BURDEN,
-    COST,
-    MAX_ENTRIES,
-    ORIGIN,
-    WATCH_BACK,
-    WATCH_FORTH,
-    Tables,
-)
-from cpds.reductions.pieces.tree import (
-    ARC,
-    EMPTY,
-    FIRST,
-    INNER,
-    LEFT,
-    NONE,
-    RIGHT,
-    SECOND,
-)
+from cpds.reductions.pieces.tables import BURDEN, COST, MAX_ENTRIES, ORIGIN, WATCH_BACK, WATCH_FORTH, Tables
+from cpds.reductions.pieces.tree import ARC, EMPTY, FIRST, INNER, LEFT, NONE, RIGHT, SECOND
 
 
 class Replacement(NamedTuple):
@@ -57,33 +40,22 @@ class Replacement(NamedTuple):
 
     def lift(self, placement: Placement) -> Placement:
         original, reduced = self.original, self.reduced
-        pmu, channel = (
-            np.zeros(original.num_buses + 1, np.bool_),
-            np.zeros(len(original.indices), np.bool_),
-        )
+        pmu, channel = (np.zeros(original.num_buses + 1, np.bool_), np.zeros(len(original.indices), np.bool_))
         pmu[self.kept] = placement.pmu[: len(self.kept)]
-        watched = np.flatnonzero(
-            placement.channel & ~reduced.monitored[reduced.indices]
-        )
+        watched = np.flatnonzero(placement.channel & ~reduced.monitored[reduced.indices])
         outside = self.original_arc[watched]
         channel[outside[outside != NONE]] = True
 
         propagations = calculate(reduced, placement).propagations
         feeding = reduced.reverse[np.concatenate([watched, propagations])]
-        fields = self._per_port(watched).clip(max=COUNT - 1) + FIRED * self._per_port(
-            propagations
-        )
+        fields = self._per_port(watched).clip(max=COUNT - 1) + FIRED * self._per_port(propagations)
         fields += FED * (self._per_port(feeding) > 0)
-        chosen = _choose(
-            *self.tables, self.replaced, fields, self._times(propagations), pmu
-        )
+        chosen = _choose(*self.tables, self.replaced, fields, self._times(propagations), pmu)
         _unfold(*self.tables, chosen, original.reverse, pmu, channel)
         return Placement(pmu[:-1], channel)
 
     def _per_port(self, arcs: Ints) -> Ints:
-        return np.bincount(self.port[arcs] + 1, minlength=2 * len(self.replaced) + 1)[
-            1:
-        ].reshape(-1, 2)
+        return np.bincount(self.port[arcs] + 1, minlength=2 * len(self.replaced) + 1)[1:].reshape(-1, 2)
 
     def _times(self, propagations: Ints) -> Ints:
         """Per original bus that is kept: when it becomes monitored, and when it propagates."""
@@ -115,14 +87,9 @@ def _choose(
         state = in_field(fields[index, 0], 0) | in_field(fields[index, 1], 1)
         for event in range(4):
             for earlier in range(4):
-                if (
-                    times[terminals[earlier // 2], earlier % 2]
-                    < times[terminals[event // 2], event % 2]
-                ):
+                if times[terminals[earlier // 2], earlier % 2] < times[terminals[event // 2], event % 2]:
                     state |= waits(event, earlier)
-        allowed = settle(
-            state, pmu[terminals[0]] + 2 * pmu[terminals[1]], terminal_roles
-        )
+        allowed = settle(state, pmu[terminals[0]] + 2 * pmu[terminals[1]], terminal_roles)
         least, best_pmus = 1 << 62, 0
         for pmus in range(4):
             for row in range(start[piece], start[piece + 1]):
@@ -151,10 +118,7 @@ def _unfold(
             continue
         origin, arc = entries[chosen[piece], ORIGIN], pieces[piece, ARC]
         if arc != NONE:
-            channel[arc], channel[reverse[arc]] = (
-                origin == WATCH_FORTH,
-                origin == WATCH_BACK,
-            )
+            channel[arc], channel[reverse[arc]] = (origin == WATCH_FORTH, origin == WATCH_BACK)
             continue
         left, right = pieces[piece, LEFT], pieces[piece, RIGHT]
         chosen[left] = start[left] + origin // 2 // MAX_ENTRIES

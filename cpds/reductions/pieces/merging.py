@@ -4,13 +4,7 @@ A wide state is two integers: the order of eight events, eight bits to a row, an
 """
 
 from bnc.jit import leaf_kernel
-from cpds.reductions.pieces.roles import (
-    CHANNEL,
-    FORBIDDEN,
-    INSTALLED,
-    MONITORED,
-    UNLIMITED,
-)
+from cpds.reductions.pieces.roles import CHANNEL, FORBIDDEN, INSTALLED, MONITORED, UNLIMITED
 from cpds.reductions.pieces.states import COUNT, FED, FIRED, IMPOSSIBLE, field, in_field
 
 _COLUMN = sum(1 << 8 * event for event in range(8))
@@ -46,10 +40,7 @@ def merge(
         fields |= min(count, role // CHANNEL) << 9 * slot
 
     inner, role = fields >> 27, roles[3]
-    pmus = int(
-        (role & INSTALLED) | (inner & COUNT) > 0
-        or (inner & FED) | (role & MONITORED) == 0
-    )
+    pmus = int((role & INSTALLED) | (inner & COUNT) > 0 or (inner & FED) | (role & MONITORED) == 0)
     order = first[0] | second[0]
     for event in range(8):  # Warshall's transitive closure, a whole matrix at a time
         order |= (order >> event & _COLUMN) * (order >> 8 * event & 255)

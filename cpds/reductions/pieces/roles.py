@@ -15,17 +15,13 @@ ABSENT = MONITORED | FORBIDDEN
 def roles_of(instance: Instance) -> Ints:
     """One for each bus, then `ABSENT` for the bus -1."""
     monitored = instance.monitored | instance.installed
-    dark = np.bincount(
-        instance.tails[~monitored[instance.indices]], minlength=instance.num_buses
-    )
+    dark = np.bincount(instance.tails[~monitored[instance.indices]], minlength=instance.num_buses)
     capacity = np.where(instance.forbidden, 0, instance.capacity)
     roles = (
         ZERO_INJECTION * instance.zero_injection
         + MONITORED * monitored
         + INSTALLED * instance.installed
         + FORBIDDEN * instance.forbidden
-        + np.where(
-            (capacity >= dark) & (capacity > 0), UNLIMITED + CHANNEL, CHANNEL * capacity
-        )
+        + np.where((capacity >= dark) & (capacity > 0), UNLIMITED + CHANNEL, CHANNEL * capacity)
     )
     return np.append(roles, ABSENT)

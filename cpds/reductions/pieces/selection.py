@@ -8,24 +8,9 @@ import numpy as np
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
 from cpds.reductions.pieces.catalogue import LINE_WEIGHT, Catalogue, bus_weights
-from cpds.reductions.pieces.equivalence import (
-    NOT_EQUIVALENT,
-    cost_differences,
-    fingerprints,
-)
+from cpds.reductions.pieces.equivalence import NOT_EQUIVALENT, cost_differences, fingerprints
 from cpds.reductions.pieces.tables import Tables
-from cpds.reductions.pieces.tree import (
-    ARC,
-    EMPTY,
-    FIRST,
-    INNER,
-    LEFT,
-    NONE,
-    PARALLEL,
-    RIGHT,
-    SECOND,
-    THIRD,
-)
+from cpds.reductions.pieces.tree import ARC, EMPTY, FIRST, INNER, LEFT, NONE, PARALLEL, RIGHT, SECOND, THIRD
 
 RULES = ("narrow_components", "pendant_pieces", "chain_pieces")
 """By the number of terminals."""
@@ -63,19 +48,11 @@ def select(tables: Tables, candidates: Ints, catalogue: Catalogue) -> Selection:
     chosen = np.flatnonzero(_best_disjoint(pieces, savings))
     gadget_tables, roots = catalogue.tables, catalogue.roots[gadgets[chosen]]
     differences = cost_differences(
-        start,
-        entries,
-        chosen,
-        gadget_tables.start,
-        gadget_tables.entries,
-        roots,
-        roles[terminals[chosen]],
+        start, entries, chosen, gadget_tables.start, gadget_tables.entries, roots, roles[terminals[chosen]]
     )
     confirmed = differences != NOT_EQUIVALENT  # fingerprints may collide
     chosen = chosen[confirmed]
-    return Selection(
-        chosen, gadgets[chosen], terminals[chosen], int(differences[confirmed].sum())
-    )
+    return Selection(chosen, gadgets[chosen], terminals[chosen], int(differences[confirmed].sum()))
 
 
 @kernel
@@ -107,10 +84,7 @@ def _best_disjoint(pieces: Ints, savings: Ints) -> Bools:
     best, chosen = np.zeros(len(pieces), np.int64), np.zeros(len(pieces), np.bool_)
     for piece in range(EMPTY + 1, len(pieces)):
         in_parts = best[pieces[piece, LEFT]] + best[pieces[piece, RIGHT]]
-        best[piece], chosen[piece] = (
-            max(savings[piece], in_parts),
-            savings[piece] > in_parts,
-        )
+        best[piece], chosen[piece] = (max(savings[piece], in_parts), savings[piece] > in_parts)
     covered = np.zeros(len(pieces), np.bool_)
     for piece in range(len(pieces) - 1, EMPTY, -1):
         if covered[piece] or chosen[piece]:

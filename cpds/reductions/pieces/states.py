@@ -9,14 +9,7 @@ Tables hold a state as its burden, a form in which less is better in every bit a
 """
 
 from bnc.jit import leaf_kernel
-from cpds.reductions.pieces.roles import (
-    CHANNEL,
-    FORBIDDEN,
-    INSTALLED,
-    MONITORED,
-    UNLIMITED,
-    ZERO_INJECTION,
-)
+from cpds.reductions.pieces.roles import CHANNEL, FORBIDDEN, INSTALLED, MONITORED, UNLIMITED, ZERO_INJECTION
 
 IMPOSSIBLE = -1
 COUNT, FED, FIRED = 63, 128, 256
@@ -73,9 +66,7 @@ def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
     for slot in range(2):
         role, own, has_pmu = roles[slot], field(state, slot), pmus >> slot & 1
         count = min(own & COUNT, 1) if role & UNLIMITED else own & COUNT
-        if role & (FORBIDDEN if has_pmu else INSTALLED) or count > has_pmu * (
-            role // CHANNEL
-        ):
+        if role & (FORBIDDEN if has_pmu else INSTALLED) or count > has_pmu * (role // CHANNEL):
             return IMPOSSIBLE
         if not role & ZERO_INJECTION:
             if own & FIRED:

@@ -12,13 +12,7 @@ from cpds.reductions.pieces import roles as role
 from cpds.reductions.pieces.catalogue import Catalogue
 from cpds.reductions.pieces.gadgets import GADGETS
 from cpds.reductions.pieces.lifting import Replacement
-from cpds.reductions.pieces.selection import (
-    RULES,
-    Selection,
-    find_candidates,
-    select,
-    within,
-)
+from cpds.reductions.pieces.selection import RULES, Selection, find_candidates, select, within
 from cpds.reductions.pieces.tables import Tables, tabulate
 from cpds.reductions.pieces.tree import ARC, INNER, NONE, find_pieces
 from cpds.reductions.step import Step
@@ -34,9 +28,7 @@ def replace_pieces(instance: Instance, rules: Collection[str]) -> Step | None:
     if not len(selection.pieces):
         return None
     replacement = _substitute(instance, tables, catalogue, selection)
-    by_arity = np.bincount(
-        (selection.terminals != NONE).sum(axis=1), minlength=len(RULES)
-    )
+    by_arity = np.bincount((selection.terminals != NONE).sum(axis=1), minlength=len(RULES))
     counts = Counter(dict(zip(RULES, by_arity.tolist(), strict=True)))
     return Step(replacement.reduced, selection.offset, replacement.lift, counts)
 
@@ -52,9 +44,7 @@ def _substitute(
     gone = tables.pieces[within(tables.pieces, selection.pieces)]
     kept = _all_but(instance.num_buses, gone[:, INNER])
     gone_arcs = gone[gone[:, ARC] != NONE, ARC]
-    kept_arcs = _all_but(
-        len(instance.indices), np.concatenate([gone_arcs, instance.reverse[gone_arcs]])
-    )
+    kept_arcs = _all_but(len(instance.indices), np.concatenate([gone_arcs, instance.reverse[gone_arcs]]))
     renumbered = np.full(instance.num_buses, NONE)
     renumbered[kept] = np.arange(len(kept))
 
@@ -69,15 +59,10 @@ def _substitute(
         len(kept) + first_new[owner] + ends - catalogue.first_bus[gadgets[owner]],
     )
     tails = np.concatenate([renumbered[instance.tails[kept_arcs]], buses.ravel()])
-    heads = np.concatenate(
-        [renumbered[instance.indices[kept_arcs]], buses[:, ::-1].ravel()]
-    )
+    heads = np.concatenate([renumbered[instance.indices[kept_arcs]], buses[:, ::-1].ravel()])
     original_arc = np.concatenate([kept_arcs, np.full(buses.size, NONE)])
     port = np.concatenate(
-        [
-            np.full(len(kept_arcs), NONE),
-            np.where(is_terminal, 2 * owner + ends, NONE).ravel(),
-        ]
+        [np.full(len(kept_arcs), NONE), np.where(is_terminal, 2 * owner + ends, NONE).ravel()]
     )
 
     roles = np.concatenate([tables.roles[kept], catalogue.roles[new_buses]])
@@ -93,15 +78,7 @@ def _substitute(
         forbidden=roles & role.FORBIDDEN > 0,
         labels=range(len(roles)),
     )
-    return Replacement(
-        instance,
-        reduced,
-        tables,
-        selection.pieces,
-        kept,
-        original_arc[order],
-        port[order],
-    )
+    return Replacement(instance, reduced, tables, selection.pieces, kept, original_arc[order], port[order])
 
 
 def _all_but(count: int, excluded: Ints) -> Ints:
@@ -114,8 +91,4 @@ def _gather(indptr: Ints, segments: Ints) -> tuple[Ints, Ints, Ints]:
     """Some CSR segments in a row: their new index pointer, and each entry's segment and old position."""
     starts = pointers(indptr[segments + 1] - indptr[segments])
     owner = owners(starts)
-    return (
-        starts,
-        owner,
-        indptr[segments[owner]] + np.arange(len(owner)) - starts[owner],
-    )
+    return (starts, owner, indptr[segments[owner]] + np.arange(len(owner)) - starts[owner])

@@ -19,17 +19,7 @@ from cpds.reductions.pieces.states import (
     to_burden,
     waits,
 )
-from cpds.reductions.pieces.tree import (
-    ARC,
-    EMPTY,
-    FIRST,
-    INNER,
-    LEFT,
-    NONE,
-    RIGHT,
-    SECOND,
-    THIRD,
-)
+from cpds.reductions.pieces.tree import ARC, EMPTY, FIRST, INNER, LEFT, NONE, RIGHT, SECOND, THIRD
 
 MAX_ENTRIES, _MAX_PAIRS = 512, 20_000
 """A piece gets no table if it would be longer, or take more pairs of entries from its parts."""
@@ -54,17 +44,13 @@ class Tables(NamedTuple):
 def tabulate(pieces: Ints, roles: Ints, wanted: Bools) -> Tables:
     """`wanted` must hold for the parts of every piece for which it holds."""
     start = np.zeros(len(pieces) + 1, np.int64)
-    entries = np.empty(
-        (_MEAN_ENTRIES * int(wanted.sum()) + _SPARE_ENTRIES, 3), np.int64
-    )
+    entries = np.empty((_MEAN_ENTRIES * int(wanted.sum()) + _SPARE_ENTRIES, 3), np.int64)
     _fill(pieces, roles, wanted, start, entries)
     return Tables(pieces, roles, start, entries)
 
 
 @leaf_kernel
-def enter(
-    entries: Ints, start: int, end: int, burden: int, cost: int, origin: int
-) -> int:
+def enter(entries: Ints, start: int, end: int, burden: int, cost: int, origin: int) -> int:
     """Add an entry to the table `entries[start:end]` unless it is dominated. Returns the new end."""
     for row in range(start, end):
         if entries[row, COST] <= cost and is_within(entries[row, BURDEN], burden):
@@ -74,11 +60,7 @@ def enter(
             end -= 1
             for column in range(3):
                 entries[row, column] = entries[end, column]
-    entries[end, BURDEN], entries[end, COST], entries[end, ORIGIN] = (
-        burden,
-        cost,
-        origin,
-    )
+    entries[end, BURDEN], entries[end, COST], entries[end, ORIGIN] = (burden, cost, origin)
     return end + 1
 
 
@@ -92,10 +74,7 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints) 
             start[piece + 1] = first
         elif pieces[piece, ARC] != NONE:
             start[piece + 1] = _line(
-                entries,
-                first,
-                roles[pieces[piece, FIRST]],
-                roles[pieces[piece, SECOND]],
+                entries, first, roles[pieces[piece, FIRST]], roles[pieces[piece, SECOND]]
             )
         else:
             start[piece + 1] = _union(pieces, roles, start, entries, piece, wide)
@@ -103,68 +82,43 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints) 
 
 @leaf_kernel
 def _line(entries: Ints, first: int, role: int, other_role: int) -> int:
-    if (
-        max(role, other_role) // CHANNEL >= COUNT
-    ):  # more channels than a state can count
+    if max(role, other_role) // CHANNEL >= COUNT:  # more channels than a state can count
         return first
     end = first
     for use in range(5):
-        forth = _half_line(
-            0, role, other_role, use == WATCH_FORTH, use == PROPAGATE_FORTH
-        )
+        forth = _half_line(0, role, other_role, use == WATCH_FORTH, use == PROPAGATE_FORTH)
         back = _half_line(1, other_role, role, use == WATCH_BACK, use == PROPAGATE_BACK)
         if forth != IMPOSSIBLE and back != IMPOSSIBLE:
             state, _ = merge(
-                widen(forth, (0, 1, 2)),
-                widen(back, (0, 1, 2)),
-                (role, other_role, ABSENT, ABSENT),
+                widen(forth, (0, 1, 2)), widen(back, (0, 1, 2)), (role, other_role, ABSENT, ABSENT)
             )
             end = enter(entries, first, end, to_burden(state), 0, use)
     return end
 
 
 @leaf_kernel
-def _half_line(
-    slot: int, role: int, other_role: int, watches: bool, propagates: bool
-) -> int:
+def _half_line(slot: int, role: int, other_role: int, watches: bool, propagates: bool) -> int:
     """What a line means for the channels and the propagation of the end in `slot`."""
     other, propagation = 1 - slot, 2 * slot + 1
     if (watches and role < CHANNEL) or (propagates and not role & ZERO_INJECTION):
         return IMPOSSIBLE
     if other_role & MONITORED and (watches or propagates):
         return IMPOSSIBLE
-    state = in_field(watches + FIRED * propagates, slot) | in_field(
-        FED * (watches or propagates), other
-    )
+    state = in_field(watches + FIRED * propagates, slot) | in_field(FED * (watches or propagates), other)
     if role & ZERO_INJECTION and not role & MONITORED:
         state |= waits(propagation, 2 * slot)
     if role & ZERO_INJECTION and not other_role & MONITORED:
-        state |= (
-            waits(2 * other, propagation)
-            if propagates
-            else waits(propagation, 2 * other)
-        )
+        state |= waits(2 * other, propagation) if propagates else waits(propagation, 2 * other)
     return state
 
 
 @leaf_kernel
-def _union(
-    pieces: Ints, roles: Ints, start: Ints, entries: Ints, piece: int, wide: Ints
-) -> int:
-    buses = (
-        pieces[piece, FIRST],
-        pieces[piece, SECOND],
-        pieces[piece, THIRD],
-        pieces[piece, INNER],
-    )
+def _union(pieces: Ints, roles: Ints, start: Ints, entries: Ints, piece: int, wide: Ints) -> int:
+    buses = (pieces[piece, FIRST], pieces[piece, SECOND], pieces[piece, THIRD], pieces[piece, INNER])
     slot_roles = roles[buses[0]], roles[buses[1]], roles[buses[2]], roles[buses[3]]
     left, right = pieces[piece, LEFT], pieces[piece, RIGHT]
     first = end = start[piece]
-    if (
-        not 0
-        < (start[left + 1] - start[left]) * (start[right + 1] - start[right])
-        <= _MAX_PAIRS
-    ):
+    if not 0 < (start[left + 1] - start[left]) * (start[right + 1] - start[right]) <= _MAX_PAIRS:
         return first
     for side, part in enumerate((left, right)):
         slots = (
@@ -173,29 +127,14 @@ def _union(
             _slot(pieces[part, THIRD], buses),
         )
         for i in range(start[part + 1] - start[part]):
-            wide[side, i, 0], wide[side, i, 1] = widen(
-                from_burden(entries[start[part] + i, BURDEN]), slots
-            )
+            wide[side, i, 0], wide[side, i, 1] = widen(from_burden(entries[start[part] + i, BURDEN]), slots)
     for i in range(start[left + 1] - start[left]):
         for j in range(start[right + 1] - start[right]):
-            state, pmus = merge(
-                (wide[0, i, 0], wide[0, i, 1]),
-                (wide[1, j, 0], wide[1, j, 1]),
-                slot_roles,
-            )
+            state, pmus = merge((wide[0, i, 0], wide[0, i, 1]), (wide[1, j, 0], wide[1, j, 1]), slot_roles)
             if state == IMPOSSIBLE:
                 continue
-            cost = (
-                entries[start[left] + i, COST] + entries[start[right] + j, COST] + pmus
-            )
-            end = enter(
-                entries,
-                first,
-                end,
-                to_burden(state),
-                cost,
-                2 * (MAX_ENTRIES * i + j) + pmus,
-            )
+            cost = entries[start[left] + i, COST] + entries[start[right] + j, COST] + pmus
+            end = enter(entries, first, end, to_burden(state), cost, 2 * (MAX_ENTRIES * i + j) + pmus)
             if end - first > MAX_ENTRIES:
                 return first
     return end
@@ -204,6 +143,4 @@ def _union(
 @leaf_kernel
 def _slot(bus: int, buses: tuple[int, int, int, int]) -> int:
     """An absent terminal has no bits set, so any slot will do for it."""
-    return (
-        0 if bus == buses[0] else 1 if bus == buses[1] else 2 if bus == buses[2] else 3
-    )
+    return 0 if bus == buses[0] else 1 if bus == buses[1] else 2 if bus == buses[2] else 3

@@ -21,11 +21,7 @@ FIRST, SECOND, THIRD, INNER, LEFT, RIGHT, ARC, PARALLEL = range(8)
 """The columns of a piece: its terminals, its new inner bus and its two parts; for a line, its arc from the
 first terminal; and whether a piece beside it has a prior claim to a line between its terminals."""
 
-_PIECE, _LINE, _NEXT = (
-    3,
-    4,
-    5,
-)  # of a bag, after its terminals; each terminal has its own `next`
+_PIECE, _LINE, _NEXT = (3, 4, 5)  # of a bag, after its terminals; each terminal has its own `next`
 _LAST_BAG, _DEGREE, _GONE = range(3)  # of a bus
 _Terminals = tuple[int, int, int]
 
@@ -33,12 +29,8 @@ _Terminals = tuple[int, int, int]
 def find_pieces(instance: Instance) -> Ints:
     """One row for each piece, after those of its parts."""
     count, lines = instance.num_buses, instance.num_lines
-    bags = np.empty(
-        (lines + 4 * count + 1, 8), np.int64
-    )  # an elimination makes at most four
-    pieces = np.empty(
-        (2 * (lines + count + 1), 8), np.int64
-    )  # a binary forest over lines and buses
+    bags = np.empty((lines + 4 * count + 1, 8), np.int64)  # an elimination makes at most four
+    pieces = np.empty((2 * (lines + count + 1), 8), np.int64)  # a binary forest over lines and buses
     bags[-1, 0] = pieces[-1, 0] = 0  # the number of rows in use
     buses, table = np.full((count, 3), (NONE, 0, False)), np.full(2 * len(bags), NONE)
     _eliminate_all(pieces, bags, table, buses, instance.tails, instance.indices)
@@ -46,9 +38,7 @@ def find_pieces(instance: Instance) -> Ints:
 
 
 @kernel
-def _eliminate_all(
-    pieces: Ints, bags: Ints, table: Ints, buses: Ints, tails: Ints, heads: Ints
-) -> None:
+def _eliminate_all(pieces: Ints, bags: Ints, table: Ints, buses: Ints, tails: Ints, heads: Ints) -> None:
     _union(pieces, EMPTY, EMPTY, (NONE, NONE, NONE), NONE)
     for arc in range(len(tails)):
         if tails[arc] > heads[arc]:
@@ -69,9 +59,7 @@ def _eliminate_all(
 
 
 @leaf_kernel
-def _eliminate(
-    pieces: Ints, bags: Ints, table: Ints, buses: Ints, v: int
-) -> _Terminals:
+def _eliminate(pieces: Ints, bags: Ints, table: Ints, buses: Ints, v: int) -> _Terminals:
     """Unite the bags of `v` in a piece that has it as an inner bus. Returns its neighbours."""
     around = _prune(bags, buses, v)
     # No table has room for four terminals, so each bag must go to a side that lacks one neighbour.
@@ -112,9 +100,7 @@ def _prune(bags: Ints, buses: Ints, v: int) -> _Terminals:
         column = _NEXT + _position(bags, bag, v)
         following, alive = bags[bag, column], True
         for position in range(3):
-            alive &= (
-                bags[bag, position] == NONE or not buses[bags[bag, position], _GONE]
-            )
+            alive &= bags[bag, position] == NONE or not buses[bags[bag, position], _GONE]
         if alive:
             bags[bag, column], buses[v, _LAST_BAG] = buses[v, _LAST_BAG], bag
             for position in range(3):
@@ -146,16 +132,10 @@ def _sides(bags: Ints, buses: Ints, v: int, around: _Terminals) -> int:
 def _bag(bags: Ints, table: Ints, buses: Ints, terminals: _Terminals) -> int:
     """Look a bag up in the hash `table`, or make it."""
     first, second, third = terminals
-    row = (
-        ((first * 1000003 + second) * 1000003 + third) * 0x1E3779B97F4A7C15 >> 24
-    ) % len(table)
+    row = (((first * 1000003 + second) * 1000003 + third) * 0x1E3779B97F4A7C15 >> 24) % len(table)
     while table[row] != NONE:
         bag = table[row]
-        if (
-            bags[bag, FIRST] == first
-            and bags[bag, SECOND] == second
-            and bags[bag, THIRD] == third
-        ):
+        if bags[bag, FIRST] == first and bags[bag, SECOND] == second and bags[bag, THIRD] == third:
             return bag
         row = (row + 1) % len(table)
     bag = table[row] = bags[-1, 0]
@@ -174,18 +154,14 @@ def _contents(pieces: Ints, bags: Ints, bag: int) -> int:
     """A line becomes a piece only when it is needed."""
     if bags[bag, _PIECE] != EMPTY or bags[bag, _LINE] == NONE:
         return bags[bag, _PIECE]
-    line = _union(
-        pieces, EMPTY, EMPTY, (bags[bag, FIRST], bags[bag, SECOND], NONE), NONE
-    )
+    line = _union(pieces, EMPTY, EMPTY, (bags[bag, FIRST], bags[bag, SECOND], NONE), NONE)
     pieces[line, ARC] = bags[bag, _LINE]
     return line
 
 
 @leaf_kernel
 def _position(bags: Ints, bag: int, v: int) -> int:
-    return (
-        FIRST if bags[bag, FIRST] == v else SECOND if bags[bag, SECOND] == v else THIRD
-    )
+    return FIRST if bags[bag, FIRST] == v else SECOND if bags[bag, SECOND] == v else THIRD
 
 
 @leaf_kernel
@@ -214,9 +190,7 @@ def _including(terminals: _Terminals, v: int) -> _Terminals:
 
 
 @leaf_kernel
-def _union(
-    pieces: Ints, left: int, right: int, terminals: _Terminals, inner: int
-) -> int:
+def _union(pieces: Ints, left: int, right: int, terminals: _Terminals, inner: int) -> int:
     piece = pieces[-1, 0]
     pieces[-1, 0] += 1
     for column, value in enumerate((*terminals, inner, left, right, NONE, 0)):

@@ -57,11 +57,7 @@ def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
         surplus += _stem(buses, indices[arc]) == u
     fired = surplus > 0
     for arc in range(stem.start, stem.end):
-        if (
-            surplus > 0
-            and _stem(buses, indices[arc]) == u
-            and _is_site_for_stem(buses, indices[arc])
-        ):
+        if surplus > 0 and _stem(buses, indices[arc]) == u and _is_site_for_stem(buses, indices[arc]):
             install(buses, indices, indices[arc])
             surplus -= 1
     return fired

@@ -64,11 +64,7 @@ def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
 def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
     """Mark the reach and list it in `reach`. Its size is 0 unless `v` is an undecided, unlimited site."""
     site = buses[v]
-    if (
-        site.installed
-        or not site.capacity == site.dark > 0
-        or site.end - site.start >= MAX_ARCS
-    ):
+    if site.installed or not site.capacity == site.dark > 0 or site.end - site.start >= MAX_ARCS:
         return 0
     size = 0
     for arc in range(site.start, site.end + 1):
@@ -87,11 +83,7 @@ def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
         done += 1
         for arc in range(bus.start, bus.end + 1):
             near = buses[indices[arc] if arc < bus.end else member]
-            if (
-                near.zero_injection
-                and near.dark - near.tally == 1
-                and (near.monitored or near.marked)
-            ):
+            if near.zero_injection and near.dark - near.tally == 1 and (near.monitored or near.marked):
                 target = near.dark_sum - near.tally_sum
                 position = 0
                 while position < size and reach[position] != target:

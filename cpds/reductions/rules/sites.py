@@ -18,9 +18,7 @@ def single_channel(buses: Buses, indices: Ints, v: int) -> bool:
     bus = buses[v]
     if bus.installed or not bus.monitored or bus.barred:
         return False
-    if not (
-        bus.capacity == 1 or (bus.capacity == bus.dark == 2 and bus.zero_injection)
-    ):
+    if not (bus.capacity == 1 or (bus.capacity == bus.dark == 2 and bus.zero_injection)):
         return False
     restrict(buses, indices, v, 0, bus.zero_injection)
     return True
@@ -42,8 +40,7 @@ def clique(buses: Buses, indices: Ints, v: int) -> bool:
             return False
         for other in range(bus.start, arc):
             if not (
-                buses[indices[other]].monitored
-                or _adjacent(buses, indices, indices[arc], indices[other])
+                buses[indices[other]].monitored or _adjacent(buses, indices, indices[arc], indices[other])
             ):
                 return False
     restrict(buses, indices, v, 0, bus.zero_injection)
