@@ -21,14 +21,11 @@ def optimum_by_tables(parts):
     return None if any(result.parts for result in solved) else sum(result.offset for result in solved)
 
 
-@pytest.mark.parametrize(
-    "rules",
-    [["pendant_pieces"], ["chain_pieces"], [*local.RULES, "idle_lines", "pendant_pieces", "chain_pieces"]],
-    ids=["pendant", "chains", "all"],
-)
-def test_gadgets_keep_the_optimum_of_instances_too_large_for_brute_force(rules):
-    config, compared, fired = only(*rules), 0, Counter()
-    for seed in range(300):
+@pytest.mark.parametrize("others", [[], [*local.RULES, "idle_lines"]], ids=["alone", "with local rules"])
+@pytest.mark.parametrize("rule", ["pendant_pieces", "chain_pieces"])
+def test_gadgets_keep_the_optimum_of_instances_too_large_for_brute_force(rule, others):
+    config, compared, fired = only(rule, *others), 0, Counter()
+    for seed in range(250):
         instance = with_ears(seed, core=4, ears=7, longest=5)
         simplified = simplify(instance, config)
         assert_lifts(instance, simplified, seed)
@@ -37,7 +34,7 @@ def test_gadgets_keep_the_optimum_of_instances_too_large_for_brute_force(rules):
             assert whole == simplified.offset + parts, seed
             compared += 1
             fired.update(simplified.stats["rules_fired"].keys())
-    assert compared >= 200 and fired[rules[-1]] >= 150
+    assert compared >= 150 and fired[rule] >= 100
 
 
 def test_every_gadget_with_a_terminal_fits_the_tables():

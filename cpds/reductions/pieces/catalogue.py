@@ -44,8 +44,9 @@ class Catalogue:
 
         Where `parallel` is set, the gadget has no line between the terminals.
         """
+        # All capacities that no gadget uses up look alike.
         capacity, flags = np.divmod(terminal_roles, CHANNEL)
-        firsts, seconds = (flags + CHANNEL * np.minimum(capacity, MAX_LINES_AT_TERMINAL)).T.tolist()
+        firsts, seconds = (flags + CHANNEL * np.minimum(capacity, MAX_LINES_AT_TERMINAL + 1)).T.tolist()
         queries = zip(zip(firsts, seconds, strict=True), parallel.tolist(), hashes.tolist(), strict=True)
         found = [
             (self._indexes.get(roles) or self._index(roles))[is_parallel].get(value, NONE)

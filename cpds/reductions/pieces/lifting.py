@@ -79,7 +79,7 @@ def _choose(
     times: Ints,
     pmu: Bools,
 ) -> Ints:
-    """For each replaced piece, its cheapest entry that fits. Terminals may gain a PMU."""
+    """For each replaced piece, its cheapest entry that fits. Terminals may gain or lose a PMU."""
     chosen = np.full(len(pieces), NONE)
     for index, piece in enumerate(replaced):
         terminals = pieces[piece, FIRST], pieces[piece, SECOND]

@@ -13,7 +13,7 @@ from cpds.reductions.pieces.roles import CHANNEL, FORBIDDEN, INSTALLED, MONITORE
 
 IMPOSSIBLE = -1
 COUNT, FED, FIRED = 63, 128, 256
-"""The masks within a field. A count of `COUNT` stands for a terminal without a PMU."""
+"""The masks within a field. A count of `COUNT` means that none is left, for lack of a PMU or not."""
 
 _ROW = 63
 _COLUMN = sum(1 << 6 * event for event in range(6))
@@ -74,7 +74,10 @@ def settle(state: int, pmus: int, roles: tuple[int, int]) -> int:
             state &= ~(_COLUMN << 2 * slot + 1)
         if has_pmu or role & MONITORED:
             state = state & ~(_COLUMN << 2 * slot) | in_field(FED, slot)
-        count = COUNT if not has_pmu else 0 if role & UNLIMITED else count
+        if has_pmu and role & UNLIMITED:
+            count = 0
+        elif not has_pmu or count == role // CHANNEL:
+            count = COUNT
         state &= ~(in_field(COUNT, slot) | waits(2 * slot + 1, 2 * slot))
         state |= in_field(count, slot)
     return to_burden(state)
