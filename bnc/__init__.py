@@ -6,6 +6,7 @@ from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
+from bnc.heuristics.rins import Rins
 from bnc.log import Log
 from bnc.lp import LpError
 from bnc.model import Model
@@ -47,6 +48,7 @@ __all__ = [
     "Pseudocost",
     "Reliability",
     "Result",
+    "Rins",
     "RoundingCuts",
     "Rows",
     "Schedule",

@@ -1,7 +1,8 @@
-"""The decorator behind every compiled kernel."""
+"""The decorators behind every compiled kernel, and a clock that stands still while one is compiled."""
 
 import multiprocessing
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -10,47 +11,56 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_NOTICE = "Compiling numba kernels, which takes a minute or two. Later runs load them from a cache."
 
-class _CompileNotice(event.Listener):
-    """Explains the pause, once, when the first of our kernels misses the cache."""
+
+class _Compilations(event.Listener):
+    """Times compilations, and explains the pause when the first of our kernels misses the cache."""
 
     def __init__(self) -> None:
         self.kernels: set[object] = set()
-        self.shown = False
+        self.seconds = self.started = 0.0
+        self.depth = 0  # numba compiles in one thread at a time
+        self._announced = False
 
     def on_start(self, compilation: event.Event) -> None:
-        if self.shown or compilation.data["dispatcher"] not in self.kernels:
-            return
-        self.shown = True
-        if multiprocessing.parent_process() is None:
-            print(
-                "Compiling numba kernels. This takes up to a minute; later runs load them from a cache.",
-                file=sys.stderr,
-                flush=True,
-            )
+        if self.depth == 0:
+            self.started = time.perf_counter()
+        self.depth += 1
+        if not self._announced and compilation.data["dispatcher"] in self.kernels:
+            self._announced = True
+            if multiprocessing.parent_process() is None:
+                print(_NOTICE, file=sys.stderr, flush=True)
 
     def on_end(self, compilation: event.Event) -> None:
-        pass
+        if self.depth == 1:
+            self.seconds += time.perf_counter() - self.started
+        self.depth -= 1
 
 
-_notice = _CompileNotice()
-event.register("numba:compile", _notice)
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
+
+
+def clock() -> float:
+    """Seconds without compilation, so that a first run gets as far within a time limit as later ones."""
+    return (_compilations.started if _compilations.depth else time.perf_counter()) - _compilations.seconds
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and cache it wherever there is room to."""
-    return _compile(function)
+    try:
+        return _compile(function, cache=True)
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        return _compile(function)
 
 
 def leaf_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so is spared counting references to its arrays at each call."""
-    return _compile(function, _nrt=False)
+    """A kernel that allocates nothing and is called from kernels only: quicker to compile and to call."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    try:
-        compiled = numba.njit(cache=True, nogil=True, **options)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        compiled = numba.njit(nogil=True, **options)(function)
-    _notice.kernels.add(compiled)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    _compilations.kernels.add(compiled)
     return cast(Function, compiled)

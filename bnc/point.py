@@ -33,6 +33,14 @@ class Point:
     _state: State | None = field(default=None, repr=False)
     _vertex: Vertex | None = field(default=None, repr=False)
 
+    @property
+    def reduced_costs(self) -> Floats:
+        """Zero for the columns that are not active, and where the point does not come from an LP."""
+        reduced = np.zeros(len(self.x))
+        if self._state is not None and self._vertex is not None:
+            reduced[self._state.scope.columns] = self._vertex.reduced
+        return reduced * self.active
+
     def _internals(self) -> tuple[State, Vertex]:
         if self._state is None or self._vertex is None:
             raise ValueError("this plug-in needs a point that comes from the search's own LP")

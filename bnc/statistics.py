@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
+
+from bnc.jit import clock
 
 _ITERATIONS_PER_SOLVE = 30  # the fixed cost of a solve, in iterations
 _SMALLEST_LP = 5000  # below this many nonzeros, an iteration gets no cheaper
@@ -49,13 +50,13 @@ class Statistics:
         nested = self._in_heuristic
         record = PluginStatistics(kind) if nested else self.plugins.setdefault(name, PluginStatistics(kind))
         self._in_heuristic = nested or kind == "heuristic"
-        started = time.perf_counter()
+        started = clock()
         try:
             yield record
         finally:
             self._in_heuristic = nested
             record.calls += 1
-            record.seconds += time.perf_counter() - started
+            record.seconds += clock() - started
 
     def credit(self, name: str, kept: int, gain: float) -> None:
         if not self._in_heuristic:

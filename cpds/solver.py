@@ -5,7 +5,6 @@ import numbers
 import os
 import sys
 import threading
-import time
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 
 import bnc
 from bnc.interrupt import stop_on_interrupt
+from bnc.jit import clock
 from bnc.lp import backend
 from cpds.config import Config, make_config, read_config, to_dict
 from cpds.errors import InputError
@@ -68,7 +68,7 @@ def solve(
     if known is not None and (broken := faults(instance, known)):
         raise InputError(f"the start placement is not valid: {'; '.join(broken)}")
 
-    tally = Tally(parameters, time.perf_counter(), threading.Event(), log)
+    tally = Tally(parameters, clock(), threading.Event(), log)
     with stop_on_interrupt(tally.stop):
         outcome = _solve(instance, parameters, tally, known, _whole_number("lower_bound", lower_bound), log)
     return Result(

@@ -2,11 +2,11 @@
 
 import math
 import threading
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
 import bnc
+from bnc.jit import clock
 from cpds.config.schema import Config
 
 
@@ -46,7 +46,7 @@ class Tally:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return clock() - self._started
 
     @property
     def seconds_left(self) -> float:

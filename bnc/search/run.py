@@ -1,13 +1,13 @@
 """What one call of `Solver.solve` shares among its search and all sub-searches."""
 
 import threading
-import time
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from bnc.arrays import Floats
+from bnc.jit import clock
 from bnc.lp import backend
 from bnc.model import Model
 from bnc.parameters import Parameters
@@ -47,7 +47,7 @@ class Run:
         stop: threading.Event,
         debug_solution: Floats | None,
     ) -> None:
-        self._started, self._stop = time.perf_counter(), stop
+        self._started, self._stop = clock(), stop
         self.model, self.parameters, self.plugins = model, parameters, plugins
         self.debug_solution = debug_solution
         self.lp_factory = backend(parameters.lp)
@@ -60,7 +60,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return clock() - self._started
 
     def should_stop(self) -> bool:
         if self.stopped_by is None:

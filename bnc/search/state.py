@@ -86,9 +86,18 @@ class State:
     def is_solved(self) -> bool:
         return self.bound > self.cutoff
 
+    @property
+    def work(self) -> int:
+        """Done since this search began."""
+        return self.run.stats.work - self._work_at_start
+
+    @property
+    def is_out_of_work(self) -> bool:
+        return self.run.stats.work > self.role.max_work
+
     def may_spend(self, account: str, share: float) -> bool:
-        """Whether `account` has had less than `share` of the work done since this search began."""
-        return self._spent[account] <= share * (self.run.stats.work - self._work_at_start)
+        """Whether `account` has had less than `share` of this search's work."""
+        return self._spent[account] <= share * self.work
 
     @contextmanager
     def spending(self, account: str) -> Iterator[None]:

@@ -47,7 +47,7 @@ class _Tree:
             state.raise_bound(nodes.best().bound)
             state.emit("node")
             self._check_limits()
-            if run.stats.work > state.role.max_work:
+            if state.is_out_of_work:
                 return False
             with run.stats.call(run.plugins.node_order.name, "node order"):
                 node = run.plugins.node_order.plugin.choose(nodes)

@@ -11,6 +11,7 @@ from bnc.schedule import Schedule
 class EntrySettings(Schedule):
     """Entry cuts at fractional points."""
 
+    node_rounds: int = 1
     enabled: bool = True
     """Separate this family."""
     max_size: int = field(default=40, metadata={"minimum": 1})
@@ -41,6 +42,9 @@ class ModularSettings(Schedule):
 
     enabled: bool = True
     """Separate this family."""
+    every: int = 0
+    min_gain: float = 0.025
+    node_rounds: int = 1
     max_parallelism: float = 0.8
     delay: int = 2
     moduli: tuple[int, ...] = (2, 3, 4, 5)
@@ -59,6 +63,8 @@ class ModularSettings(Schedule):
 class FaceSettings(ModularSettings):
     """Mod-q cuts aimed at all LP optima at once."""
 
+    every: int = 1
+
 
 @dataclass(frozen=True)
 class HeuristicSettings:
@@ -73,6 +79,10 @@ class HeuristicSettings:
     diving: bool = True
     """Fix columns far apart and solve the LP again, until it is integral."""
     diving_effort: float = field(default=0.15, metadata={"minimum": 0})
+    """Its share of the work on LPs."""
+    rins: bool = True
+    """Fix the PMU sites on which the incumbent and the LP agree, and search the rest."""
+    rins_effort: float = field(default=0.15, metadata={"minimum": 0})
     """Its share of the work on LPs."""
 
 

@@ -39,7 +39,7 @@ BUS = np.dtype(
     ],
     align=True,
 )
-TOTALS = np.dtype([(name, "i8") for name in ("holes", "pmus", "weight", "trail", "visit", "random")])
+TOTALS = np.dtype([(name, "i8") for name in ("holes", "pmus", "weight", "trail", "visit", "random", "pace")])
 Buses = Totals = Any  # an array of BUS, and one record of TOTALS
 
 
@@ -248,8 +248,8 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
     if removed >= 0:
         _toggle_pmu(buses, totals, u)
         _toggle_pmu(buses, totals, removed)
-    buses[v].weight += 1
-    totals.weight += 1
+    buses[v].weight += totals.pace
+    totals.weight += totals.pace
 
 
 @kernel
@@ -273,10 +273,11 @@ def chase(
         totals.trail = 0
         if totals.holes:
             _step(indptr, indices, buses, totals, trail, price)
-            bus = buses[_random(totals, len(buses))]  # old failures fade
-            faded = (bus.weight - BASE_WEIGHT) // 4
-            bus.weight -= faded
-            totals.weight -= faded * (bus.owner == HOLE)
+            for _ in range(1 + totals.pace // 2):  # old failures fade
+                bus = buses[_random(totals, len(buses))]
+                faded = (bus.weight - BASE_WEIGHT + 3) // 4
+                bus.weight -= faded
+                totals.weight -= faded * (bus.owner == HOLE)
             continue
         for v in range(len(buses)):
             best[v] = buses[v]

@@ -16,7 +16,10 @@ from cpds.monitoring import Placement, calculate
 _WORK_PER_STEP = 220  # a step takes about as long as this much of the engine's work
 _MAX_STEPS = 1_000_000  # half a second, so that limits are kept
 _STEPS_PER_BUS = 3, 300  # in the first attempt and at most: later ones are longer and rarer
-_LP_PRICE = 0.2 * BASE_WEIGHT
+# No one setting suits all grids, so each attempt draws its own.
+_VALUE_PULLS = 0.0, 0.05, 0.2
+_REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
+_PACES = 1, 5, 10
 
 
 class LocalSearch:
@@ -41,7 +44,10 @@ class LocalSearch:
         if start is None:
             return None
         steps, enough = int(min(earned, _MAX_STEPS)), math.ceil(pmus.sum() - 1e-6)
-        placement, taken = improve(grid, start, -_LP_PRICE * pmus, steps, enough, point.rng)
+        pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
+        fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
+        price = BASE_WEIGHT * (push * (point.reduced_costs[layout.s] + fixed_cost) - pull * pmus)
+        placement, taken = improve(grid, start, price, steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
         if self._best is None or placement.size <= self._best.size:
             self._best = placement
@@ -53,7 +59,7 @@ def improve(
 ) -> tuple[Placement, int]:
     """A placement no larger than `start`, and the steps it took. The search ends at `enough` PMUs."""
     buses, totals = _state(grid, start), np.zeros(1, TOTALS)
-    totals["pmus"], totals["random"] = start.size, rng.integers(2**62)
+    totals["pmus"], totals["random"], totals["pace"] = start.size, rng.integers(2**62), rng.choice(_PACES)
     best = buses.copy()
     taken = chase(grid.indptr, grid.indices, buses, totals, price, steps, enough, best)
     return Placement(best["pmu"].copy(), best["owner"][grid.indices] == grid.tails), taken
