@@ -49,18 +49,19 @@ def clock() -> float:
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and cache it wherever there is room to."""
-    try:
-        return _compile(function, cache=True)
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        return _compile(function)
+    return _compile(function)
 
 
 def leaf_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing and is called from kernels only: quicker to compile and to call."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    """A kernel that allocates nothing, and so is spared counting references to its arrays at each call."""
+    return _compile(function, _nrt=False)
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        compiled = numba.njit(**options)(function)
     _compilations.kernels.add(compiled)
     return cast(Function, compiled)

@@ -97,11 +97,8 @@ def _solve(
     ):
         batches[0].placement = known
     if log:
-        left = sum(part.num_buses for part in simplified.parts)
-        print(
-            f"{instance.num_buses} buses, {instance.num_lines} lines; to search: {left} buses in {len(simplified.parts)} part(s)",
-            file=sys.stderr,
-        )
+        left = f"{sum(part.num_buses for part in simplified.parts)} buses in {len(simplified.parts)} part(s)"
+        print(f"{instance.num_buses} buses, {instance.num_lines} lines; to search: {left}", file=sys.stderr)
     ranges = [(int(batch.bound), batch.objective) for batch in batches]
     tally.begin(simplified.offset, ranges, known_bound, math.inf if known is None else known.size)
     solve_batches(batches, config, tally)
