@@ -36,7 +36,14 @@ def starts(folder):
 
 
 def start_cli(*arguments):
-    command = [sys.executable, "-c", "import sys, cpds.cli; sys.exit(cpds.cli.main())", *map(str, arguments)]
+    # Tests started in the background would pass on an ignored Ctrl-C.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    command = [
+        sys.executable,
+        "-c",
+        f"{listen}; import cpds.cli; exit(cpds.cli.main())",
+        *map(str, arguments),
+    ]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 

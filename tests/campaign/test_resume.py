@@ -30,7 +30,7 @@ def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(tmp_path, blow)
             if blow == "SIGTERM":  # as a batch system sends it, to every process
                 psutil.Process(starts(tmp_path)[-1][1]).terminate()
             process.send_signal(getattr(signal, blow))
-            messages = process.communicate()[1]
+            messages = process.communicate(timeout=180)[1]
         finally:
             process.kill()
     if blow != "SIGKILL":
