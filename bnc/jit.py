@@ -1,13 +1,17 @@
 """The decorators behind every compiled kernel, and a clock that stands still while one is compiled."""
 
+import functools
+import hashlib
 import multiprocessing
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -63,5 +67,25 @@ def _compile(function: Function, **options: bool) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable
         compiled = numba.njit(**options)(function)
+    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    if index is not None:
+        index._source_stamp = (index._source_stamp, _imported_code(function.__module__))
     _compilations.kernels.add(compiled)
     return cast(Function, compiled)
+
+
+@functools.cache
+def _imported_code(module: str) -> str:
+    """A digest of the kernels and numbers that a module imports.
+
+    They are compiled into its own kernels, yet numba only watches a kernel's own file for changes.
+    """
+    digest = hashlib.sha256()
+    for name, value in sorted(vars(sys.modules[module]).items()):
+        if isinstance(value, int | float):
+            digest.update(f"{name}={value}".encode())
+        elif isinstance(value, Dispatcher) and (origin := value.py_func.__module__) != module:
+            digest.update(
+                Path(value.py_func.__code__.co_filename).read_bytes() + _imported_code(origin).encode()
+            )
+    return digest.hexdigest()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnc.branching.rules import Reliability
+from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.heuristics.diving import Diving
 from bnc.interrupt import stop_on_interrupt
@@ -28,7 +29,7 @@ Plugin = TypeVar("Plugin")
 
 
 class Solver:
-    """With `defaults`, rounding cuts and diving are registered already."""
+    """With `defaults`, mod-q cuts, rounding cuts and diving are registered already."""
 
     def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
         self._model, self._parameters = model, parameters or Parameters()
@@ -38,7 +39,9 @@ class Solver:
             Registered(Plunging(), "Plunging", Schedule()),
         )
         if defaults:
-            self.add_separator(RoundingCuts(), Schedule(every=0, root_rounds=50, max_parallelism=0.5))
+            at_the_root = Schedule(every=0, root_rounds=30, max_parallelism=0.5)
+            self.add_separator(ModularCuts(whole_face=True), at_the_root)
+            self.add_separator(RoundingCuts(), at_the_root)
             self.add_heuristic(Diving())
 
     def add_lazy(self, constraints: LazyConstraints, *, name: str | None = None) -> None:

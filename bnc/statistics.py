@@ -70,12 +70,11 @@ class Statistics:
 
     def table(self) -> str:
         width = max(map(len, [*self.plugins, "plug-in"]))
-        lines = [
-            f"{'plug-in':{width}}  {'kind':10} {'calls':>8} {'seconds':>8} {'found':>8} {'kept':>8} {'gain':>9}"
-        ]
+        numbers = " ".join(f"{title:>8}" for title in ("calls", "seconds", "found", "kept", "gain"))
+        lines = [f"{'plug-in':{width}}  {'kind':10} {numbers}"]
         lines += [
-            f"{name:{width}}  {p.kind:10} {p.calls:8} {p.seconds:8.2f} {p.found:8} {p.kept:8} {p.gain:9.2f}"
-            for name, p in self.plugins.items()
+            f"{name:{width}}  {p.kind:10} {p.calls:8} {p.seconds:8.2f} {p.found:8} {p.kept:8} {p.gain:8.2f}"
+            for name, p in sorted(self.plugins.items(), key=lambda item: item[1].kind, reverse=True)
         ]
         lines.append(f"LP: {self.lp_solves} solves, {self.lp_iterations} iterations, {self.lp_seconds:.2f} s")
         return "\n".join(lines)

@@ -56,7 +56,8 @@ class Instance:
         if len(pairs) and not 0 <= pairs.min() <= pairs.max() < num_buses:
             raise InputError(f"a line ends at a bus outside 0..{num_buses - 1}")
         u, v = pairs[pairs[:, 0] != pairs[:, 1]].T
-        arcs = np.unique(np.concatenate([u * num_buses + v, v * num_buses + u]))
+        arcs = np.sort(np.concatenate([u * num_buses + v, v * num_buses + u]))
+        arcs = arcs[np.diff(arcs, prepend=-1) > 0]  # np.unique hashes, which is far slower on large grids
         tails, heads = np.divmod(arcs, max(num_buses, 1))
 
         def per_bus(name: str, values: ArrayLike, dtype: type) -> np.ndarray:

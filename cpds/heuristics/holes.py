@@ -263,9 +263,9 @@ def chase(
     enough: int,
     best: Buses,
 ) -> int:
-    """Search until `enough` PMUs suffice, and return the steps taken. `best` gets the last state without holes.
+    """Search until `enough` PMUs suffice, and return the steps taken.
 
-    `price` is what a PMU at each bus costs, on the scale of the holes' weights.
+    `best` gets the last state without holes. `price` is what a PMU costs, on the scale of the weights.
     """
     totals = state[0]
     trail = np.empty(4 * len(indices) + 16 * len(buses), np.int64)

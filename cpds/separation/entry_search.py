@@ -17,162 +17,192 @@ from cpds.separation.entry import entry_cuts
 
 _ZERO = 1e-6
 _MIN_VIOLATION = 0.01
+_PAY = -1  # the option that is no bus
+_ARC, _FIRST, _NEXT, _END = range(4)
 
 
-class _Support(NamedTuple):
+class _Search(NamedTuple):
     indptr: Ints
     indices: Ints
     s: Floats
     watched: Floats
     """Per arc, the value with which its head watches its tail."""
     propagated: Floats
-    """Per arc, the value with which its head propagates to its tail."""
+    """Per arc, the value with which its head propagates to its tail; 0 while that is paid for."""
+    inside: Bools
+    near: Ints
+    """Per bus, the members in its closed neighbourhood."""
+    sight: Floats
+    """Per bus, how much it watches members."""
+    barred: Ints
+    """Per bus, the number of reasons why it must stay outside."""
+    members: Ints
+    levels: Ints
+    """Each is an entering propagation `_ARC`, and the `_FIRST`, `_NEXT` and `_END` of its options."""
+    paid: Floats
+    """Per level, the value of its propagation."""
+    options: Ints
+    prices: Floats
 
 
 class EntrySeparator:
     def __init__(self, layout: Layout, max_size: int, max_steps: int) -> None:
-        self._layout, self._max_size, self._max_steps = layout, max_size, max_steps
+        self._layout, self._max_steps = layout, max_steps
+        self._max_size = min(max_size, layout.instance.num_buses)
         reverse = layout.instance.reverse
         self._watch, self._y = layout.watch[reverse], layout.y[reverse]
 
     def separate(self, point: bnc.Point) -> bnc.Rows:
         grid, x = self._layout.instance, point.x
-        s = x[: grid.num_buses]
-        support = _Support(
-            grid.indptr, grid.indices, s, Layout.values(self._watch, x), Layout.values(self._y, x)
+        count, depth = grid.num_buses, 3 * self._max_size
+        search = _Search(
+            grid.indptr,
+            grid.indices,
+            x[:count],
+            watched=Layout.values(self._watch, x),
+            propagated=Layout.values(self._y, x),
+            inside=np.zeros(count, np.bool_),
+            near=np.zeros(count, np.int64),
+            sight=np.zeros(count),
+            barred=grid.monitored.astype(np.int64),
+            members=np.empty(self._max_size, np.int64),
+            levels=np.empty((depth, 4), np.int64),
+            paid=np.empty(depth),
+            options=np.empty(len(grid.indices) + 2 * count, np.int64),
+            prices=np.empty(len(grid.indices) + 2 * count),
         )
-        in_play = point.active[: grid.num_buses].copy()
+        in_play = point.active[:count].copy()
         in_play[grid.tails[(self._y >= 0) & point.active[self._y]]] = True
         seeds = point.rng.permutation(np.flatnonzero(in_play & ~grid.monitored))
-        indptr, buses = _find_sets(support, grid.monitored, seeds, self._max_size, self._max_steps)
-        return entry_cuts(self._layout, x, indptr, buses)
+        return entry_cuts(self._layout, x, *_find_sets(search, seeds, self._max_steps))
 
 
 @leaf_kernel
-def _shift(support: _Support, bus: int, step: int, near: Ints, sight: Floats, inside: Bools) -> float:
-    """Add (`step` 1) or remove (-1) a bus, and return the change in what PMUs contribute."""
-    s = support.s
+def _toggle(search: _Search, bus: int) -> float:
+    """Add or remove a bus, and return the change in what PMUs contribute."""
+    s, sight = search.s, search.sight
+    search.inside[bus] = not search.inside[bus]
+    step = 1 if search.inside[bus] else -1
     change = step * (s[bus] - min(s[bus], sight[bus]))
-    inside[bus] = step > 0
-    near[bus] += step
-    for arc in range(support.indptr[bus], support.indptr[bus + 1]):
-        other = support.indices[arc]
-        near[other] += step
+    search.near[bus] += step
+    for arc in range(search.indptr[bus], search.indptr[bus + 1]):
+        other = search.indices[arc]
+        search.near[other] += step
         before = min(s[other], sight[other])
-        sight[other] += step * support.watched[arc]
-        if not inside[other]:
+        sight[other] += step * search.watched[arc]
+        if not search.inside[other]:
             change += min(s[other], sight[other]) - before
     return change
 
 
-@kernel
-def _find_sets(
-    support: _Support, monitored: Bools, seeds: Ints, max_size: int, max_steps: int
-) -> tuple[Ints, Ints]:
-    indptr, indices, s = support.indptr, support.indices, support.s
-    count = len(s)
-    near, sight = np.zeros(count, np.int64), np.zeros(count)  # members in N[u]; how much u watches them
-    inside, barred = np.zeros(count, np.bool_), monitored.astype(np.int64)
-    is_paid, found_in = np.zeros(len(indices), np.bool_), np.zeros(count, np.int64)
-    members, best = np.empty(max_size, np.int64), np.empty(max_size, np.int64)
-    # One level of the search: an entering propagation and its options, tried in order. -1 is paying.
-    max_depth = 3 * max_size
-    level_arc, level_next = np.empty(max_depth, np.int64), np.empty(max_depth, np.int64)
-    level_start = np.zeros(max_depth + 1, np.int64)
-    options = np.empty(max_depth * 8 + count + 1, np.int64)
-    prices = np.empty(count + 1)
-    set_start, sets, num_sets = (
-        np.zeros(len(seeds) + 1, np.int64),
-        np.empty(len(seeds) * max_size, np.int64),
-        0,
-    )
+@leaf_kernel
+def _entering(search: _Search, size: int) -> tuple[float, int]:
+    """The total of the unpaid propagations that enter the set, and the arc of the largest, or -1."""
+    total, largest, chosen = 0.0, _ZERO, -1
+    for position in range(size):
+        bus = search.members[position]
+        for arc in range(search.indptr[bus], search.indptr[bus + 1]):
+            value = search.propagated[arc]
+            if value > _ZERO and search.near[search.indices[arc]] == 1:
+                total += value
+                if value > largest:
+                    largest, chosen = value, arc
+    return total, chosen
 
-    for seed in seeds:
-        if found_in[seed] > 1:
+
+@leaf_kernel
+def _open_level(search: _Search, depth: int, entering: int) -> None:
+    """List the ways to deal with an entering propagation, the most promising first."""
+    indptr, indices, options, prices = search.indptr, search.indices, search.options, search.prices
+    source, first = indices[entering], search.levels[depth - 1, _END] if depth else 0
+    options[first], prices[first], end = _PAY, search.propagated[entering] + _ZERO, first + 1
+    for arc in range(indptr[source] - 1, indptr[source + 1]):
+        bus = source if arc < indptr[source] else indices[arc]
+        if search.inside[bus] or search.barred[bus]:
             continue
-        members[0], size, depth, best_size, best_value = seed, 1, 0, 0, 1 - _MIN_VIOLATION
-        cost = _shift(support, seed, 1, near, sight, inside)
-        for step in range(max_steps + max_depth * 8 + count):
-            if cost < best_value and step < max_steps:
-                entering, largest, chosen = 0.0, _ZERO, -1
-                for bus in members[:size]:
-                    for arc in range(indptr[bus], indptr[bus + 1]):
-                        value = support.propagated[arc]
-                        if value > _ZERO and near[indices[arc]] == 1 and not is_paid[arc]:
-                            entering += value
-                            if value > largest:
-                                largest, chosen = value, arc
-                if cost + entering < best_value:
-                    best_value, best_size = cost + entering - _MIN_VIOLATION, size
-                    best[:size] = members[:size]
-                if (
-                    chosen >= 0
-                    and size < max_size
-                    and depth < max_depth
-                    and level_start[depth] <= max_depth * 8
-                ):
-                    source, first = indices[chosen], level_start[depth]
-                    options[first], prices[0], end = -1, largest + _ZERO, first + 1
-                    for arc in range(indptr[source] - 1, indptr[source + 1]):
-                        bus = source if arc < indptr[source] else indices[arc]
-                        if inside[bus] or barred[bus]:
-                            continue
-                        price = _shift(support, bus, 1, near, sight, inside)
-                        for back in range(indptr[bus], indptr[bus + 1]):
-                            if near[indices[back]] == 1:
-                                price += 0.5 * support.propagated[back]
-                        _shift(support, bus, -1, near, sight, inside)
-                        place = end
-                        while place > first and prices[place - first - 1] > price:
-                            options[place], prices[place - first] = (
-                                options[place - 1],
-                                prices[place - first - 1],
-                            )
-                            place -= 1
-                        options[place], prices[place - first] = bus, price
-                        end += 1
-                    level_arc[depth], level_next[depth], level_start[depth + 1] = chosen, first, end
-                    depth += 1
-            while depth:
-                arc, position, first = level_arc[depth - 1], level_next[depth - 1], level_start[depth - 1]
-                if position > first:  # undo the option tried last; later ones must not repeat its sets
-                    bus = options[position - 1]
-                    if bus >= 0:
-                        size -= 1
-                        cost += _shift(support, bus, -1, near, sight, inside)
-                        barred[bus] += 1
-                    else:
-                        cost -= support.propagated[arc]
-                        is_paid[arc] = False
-                        for bus in options[position : level_start[depth]]:
-                            barred[bus] -= 1
-                if position < level_start[depth] and step < max_steps:
-                    bus = options[position]
-                    level_next[depth - 1] += 1
-                    if bus >= 0:
-                        members[size] = bus
-                        size += 1
-                        cost += _shift(support, bus, 1, near, sight, inside)
-                    else:
-                        cost += support.propagated[arc]
-                        is_paid[arc] = True
-                        for bus in options[position + 1 : level_start[depth]]:
-                            barred[bus] += 1
-                    break
-                for bus in options[first:position]:
-                    if bus >= 0:
-                        barred[bus] -= 1
-                depth -= 1
-            if depth == 0:
+        price = _toggle(search, bus)
+        for back in range(indptr[bus], indptr[bus + 1]):
+            if search.near[indices[back]] == 1:
+                price += 0.5 * search.propagated[back]  # half, since it may be cancelled in turn
+        _toggle(search, bus)
+        place = end
+        while place > first and prices[place - 1] > price:
+            options[place], prices[place] = options[place - 1], prices[place - 1]
+            place -= 1
+        options[place], prices[place] = bus, price
+        end += 1
+    level = search.levels[depth]
+    level[_ARC], level[_FIRST], level[_NEXT], level[_END] = entering, first, first, end
+    search.paid[depth] = search.propagated[entering]
+
+
+@leaf_kernel
+def _bar(search: _Search, first: int, end: int, change: int) -> None:
+    for position in range(first, end):
+        if search.options[position] != _PAY:
+            search.barred[search.options[position]] += change
+
+
+@leaf_kernel
+def _switch(search: _Search, depth: int, size: int, step: int) -> tuple[int, float]:
+    """Take (`step` 1) the next option or undo (-1) the last. Returns the size and the change in cost."""
+    level = search.levels[depth]
+    position = level[_NEXT] - (step < 0)
+    level[_NEXT] = position + 1
+    bus = search.options[position]
+    if bus == _PAY:
+        search.propagated[level[_ARC]] = 0.0 if step > 0 else search.paid[depth]
+        _bar(search, position, level[_END], step)
+        return size, step * search.paid[depth]
+    if step > 0:
+        search.members[size] = bus
+    else:
+        search.barred[bus] += 1  # later options must not find its sets again
+    return size + step, _toggle(search, bus)
+
+
+@leaf_kernel
+def _best_set(search: _Search, seed: int, max_steps: int, best: Ints) -> int:
+    """Write the most violated set found to `best`, and return its size, or 0."""
+    search.members[0], size, depth, steps = seed, np.int64(1), np.int64(0), 0
+    cost, best_size, to_beat = _toggle(search, seed), 0, 1 - _MIN_VIOLATION
+    while steps == 0 or depth:
+        steps += 1
+        if cost < to_beat:
+            unpaid, largest = _entering(search, size)
+            if cost + unpaid < to_beat:
+                to_beat, best_size = cost + unpaid - _MIN_VIOLATION, size
+                for position in range(size):
+                    best[position] = search.members[position]
+            if largest >= 0 and size < len(search.members) and depth < len(search.paid):
+                _open_level(search, depth, largest)
+                depth += 1
+        while depth:
+            level = search.levels[depth - 1]
+            if level[_NEXT] > level[_FIRST]:
+                size, change = _switch(search, depth - 1, size, np.int64(-1))
+                cost += change
+            if level[_NEXT] < level[_END] and steps < max_steps:
+                size, change = _switch(search, depth - 1, size, np.int64(1))
+                cost += change
                 break
-        _shift(support, seed, -1, near, sight, inside)
-        if best_size:
-            start = set_start[num_sets]
-            for position in range(best_size):
-                sets[start + position] = best[position]
-                found_in[best[position]] += 1
-            num_sets += 1
-            set_start[num_sets] = start + best_size
-        elif step < max_steps:
-            barred[seed] += 1  # no violated set of this size holds it
-    return set_start[: num_sets + 1], sets[: set_start[num_sets]]
+            _bar(search, level[_FIRST], level[_NEXT], np.int64(-1))
+            depth -= 1
+    _toggle(search, seed)
+    if best_size == 0 and steps < max_steps:
+        search.barred[seed] += 1  # no violated set of this size holds it
+    return best_size
+
+
+@kernel
+def _find_sets(search: _Search, seeds: Ints, max_steps: int) -> tuple[Ints, Ints]:
+    best, found_in = np.empty_like(search.members), np.zeros(len(search.s), np.int64)
+    starts, buses = [0], [0 for _ in range(0)]
+    for seed in seeds:
+        size = _best_set(search, seed, max_steps, best) if found_in[seed] < 2 else 0
+        for position in range(size):
+            buses.append(best[position])
+            found_in[best[position]] += 1
+        if size:
+            starts.append(len(buses))
+    return np.array(starts), np.array(buses)

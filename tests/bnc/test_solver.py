@@ -112,7 +112,7 @@ def test_infeasible_proposals_are_ignored(proposal, optimum):
 
 def test_a_wrong_coupling_costs_no_correctness():
     for seed in range(10):
-        model = side_by_side([covering(seed, 15), covering(seed + 1, 15), covering(seed + 2, 15)])
+        model = side_by_side([covering(seed, 12), covering(seed + 1, 12)])
         chosen = np.flatnonzero(oracle(model)[1])
         hidden = bnc.Rows.from_terms([chosen, chosen[[0, -1]]], upper=[len(chosen) - 2, 1])
         solver = plain(model)

@@ -47,7 +47,7 @@ def test_the_search_is_exact_given_steps_enough():
     violated = 0
     for layout, rng in cases(400):
         x = rng.random(layout.num_columns) * (rng.random(layout.num_columns) < 0.7)
-        x[layout.s] *= 0.4
+        x[layout.s] = 0.6 * rng.random() + 0.5 * rng.random(len(layout.s))
         x[layout.y[layout.y >= 0]] += 0.5
         most = all_cuts(layout, x).violation(x).max()
         found = EntrySeparator(layout, 8, 10_000).separate(point(x, rng)).violation(x)
