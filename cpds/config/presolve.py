@@ -46,4 +46,4 @@ class DecompositionSettings:
     """Splitting an instance into parts that are solved one by one."""
 
     enabled: bool = True
-    """Solve connected components apart."""
+    """Solve the connected components of the reduced instance apart."""
