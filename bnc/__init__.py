@@ -6,7 +6,6 @@ from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
-from bnc.heuristics.rins import Rins
 from bnc.log import Log
 from bnc.lp import LpError
 from bnc.model import Model
@@ -48,7 +47,6 @@ __all__ = [
     "Pseudocost",
     "Reliability",
     "Result",
-    "Rins",
     "RoundingCuts",
     "Rows",
     "Schedule",

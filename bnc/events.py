@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from bnc.arrays import Floats
+
 EventKind = Literal["round", "node", "incumbent", "restart", "finish"]
 
 
@@ -26,3 +28,5 @@ class Event:
     """Of a `round`: the cuts it added, by plug-in."""
     source: str = ""
     """Of an `incumbent`: who found it."""
+    solution: Floats | None = field(default=None, repr=False, compare=False)
+    """Of an `incumbent`: its values."""

@@ -10,12 +10,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_NOTICE = "Compiling numba kernels, which takes a minute or two. Later runs load them from a cache."
+widen = cast(Callable[[int], int], np.int64)
+"""In a kernel, makes a literal or a short integer a plain one, so that callees are compiled only once."""
+
+_NOTICE = "Compiling numba kernels, which takes about a minute. Later runs load them from a cache."
 
 
 class _Compilations(event.Listener):
@@ -61,7 +65,7 @@ def leaf_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)

@@ -70,5 +70,3 @@ def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config
         )
     if config.heuristics.diving:
         solver.add_heuristic(bnc.Diving(effort=config.heuristics.diving_effort), name="dive")
-    if config.heuristics.rins:
-        solver.add_heuristic(bnc.Rins(config.heuristics.rins_effort), name="rins")

@@ -61,7 +61,7 @@ def faults(instance: Instance, placement: Placement) -> list[str]:
         "not monitored": ~calculate(instance, placement).monitored,
     }
     return [
-        f"{fault}: {', '.join(str(instance.labels[bus]) for bus in np.flatnonzero(buses))}"
+        f"{fault}: {', '.join(str(instance.labels[bus]) for bus in np.flatnonzero(buses).tolist())}"
         for fault, buses in checks.items()
         if buses.any()
     ]

@@ -1,24 +1,18 @@
-"""Solving independent parts: in batches, side by side, and within one time limit."""
+"""Independent parts, in batches that are worth an LP of their own."""
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
 
 import bnc
 from bnc.arrays import pointers
-from cpds.config.schema import Config
-from cpds.engine import make_solver
 from cpds.heuristics.greedy import construct
 from cpds.instance import Instance
-from cpds.models import build
 from cpds.monitoring import Placement
-from cpds.tally import Tally
 
 _BATCH_BUSES = 200  # an LP costs about as much to set up as one of this size does to solve
-_MIN_TIME_SHARE = 0.2
 
 
 @dataclass(eq=False)
@@ -32,6 +26,11 @@ class Batch:
     results: list[bnc.Result] = field(default_factory=list)
     size: tuple[int, int] = (0, 0)
     """Columns and rows of its model."""
+
+    @property
+    def status(self) -> str:
+        """Of its last search. One that never began had no time."""
+        return self.results[-1].status if self.results else "time_limit"
 
     @property
     def objective(self) -> float:
@@ -69,49 +68,6 @@ def placements_of(batches: Sequence[Batch], parts: Sequence[Instance]) -> list[P
             )
             bus, arc = bus + buses, arc + arcs
     return [placements[index] for index in range(len(parts))]
-
-
-def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally) -> None:
-    """Each batch gets a share of the time left; those that run out of it share what the others leave."""
-    pending = list(range(len(batches)))
-    with ThreadPoolExecutor(config.threads) as pool:
-        while pending and not tally.stop.is_set():
-            buses = np.array([batches[index].instance.num_buses for index in pending])
-            shares = np.clip(config.threads * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1)
-
-            def run(index: int, share: float) -> None:
-                try:
-                    _solve(batches[index], index, config, tally, share)
-                except BaseException:
-                    tally.stop.set()
-                    raise
-
-            list((pool.map if config.threads > 1 else map)(run, pending, shares.tolist()))
-            has_time = tally.seconds_left > 0
-            pending = [
-                i
-                for i in pending
-                if has_time and batches[i].results and batches[i].results[-1].status == "time_limit"
-            ]
-
-
-def _solve(batch: Batch, index: int, config: Config, tally: Tally, time_share: float) -> None:
-    formulation = build(batch.instance, config)
-    batch.size = formulation.model.num_columns, len(formulation.model.rows)
-    if tally.stop.is_set() or tally.seconds_left == 0:
-        return
-    solver = make_solver(formulation, config, tally.seconds_left * time_share)
-    solver.add_observer(tally.observer(index))
-    start = None if batch.placement is None else formulation.encode(batch.placement)
-    result = solver.solve(
-        start=start, known_bound=batch.bound if batch.results else -math.inf, stop=tally.stop
-    )
-    batch.results.append(result)
-    batch.bound = max(batch.bound, result.bound)
-    if result.x is not None and result.objective < batch.objective:
-        batch.placement = formulation.layout.decode(result.x)
-    if result.status == "infeasible":
-        tally.stop.set()
 
 
 def _union(parts: Sequence[Instance]) -> Instance:

@@ -21,9 +21,10 @@ from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
 from cpds.io import indexed, labelled, load
 from cpds.monitoring import Placement, calculate, faults
-from cpds.parts import Batch, make_batches, placements_of, solve_batches
+from cpds.parts import Batch, make_batches, placements_of
 from cpds.reductions import Simplified, simplify, unmonitorable
 from cpds.result import Result, Status
+from cpds.scheduling import solve_batches
 from cpds.separation import check_separators
 from cpds.tally import Tally
 
@@ -137,8 +138,7 @@ def _status(bound: float, objective: float, batches: list[Batch], tally: Tally) 
         return "gap_limit"
     if tally.stop.is_set():
         return "interrupted"
-    statuses = {batch.results[-1].status if batch.results else "time_limit" for batch in batches}
-    return "time_limit" if "time_limit" in statuses else "node_limit"
+    return "time_limit" if any(batch.status == "time_limit" for batch in batches) else "node_limit"
 
 
 def _infeasible(instance: Instance, dark: Iterable[int], stats: dict[str, Any]) -> dict[str, Any]:

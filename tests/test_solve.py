@@ -98,6 +98,12 @@ def test_parts_add_up_on_any_number_of_threads():
         assert (result.status, result.objective, result.stats["parts"]) == ("optimal", optimum, 3)
 
 
+def test_threads_race_on_one_large_part():
+    alone, raced = (cpds.solve("case300", 2, threads=threads, config=UNREDUCED) for threads in (1, 2))
+    assert (raced.status, raced.objective) == ("optimal", alone.objective)
+    assert raced.stats["plugins"]["other-threads"]["calls"] > 0
+
+
 @pytest.mark.parametrize(
     ("limit", "status"),
     [

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.cuts.chvatal import IntegerSystem
-from bnc.jit import kernel, leaf_kernel
+from bnc.jit import kernel, leaf_kernel, widen
 from bnc.rows import Rows
 
 _FILL = 40  # room for the elimination, as a multiple of its input
@@ -99,7 +99,7 @@ def _add_multiple(matrix: _Matrix, i: int, pivot: int, factor: int) -> None:
     start = middle = end = matrix.used[_ENTRIES]
     while a < a_end or b < b_end:
         if b == b_end or (a < a_end and keys[a] < keys[b]):
-            key, value = keys[a], np.int64(values[a])
+            key, value = keys[a], widen(values[a])
             a += 1
         else:
             key, value = keys[b], times[values[b]]
@@ -176,7 +176,7 @@ def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
                 chosen, least = entry, cost
         link = matrix.newest[keys[chosen]] if chosen >= 0 else -1
         while link >= 0:
-            i, link = np.int64(matrix.holder[link]), matrix.older[link]
+            i, link = widen(matrix.holder[link]), matrix.older[link]
             if not rows[i, _ALIVE]:
                 continue
             at = rows[i, _START]

@@ -36,7 +36,7 @@ class Diving:
     def _dive(self, state: State, vertex: Vertex, depth: int) -> None:
         value, failures, most = state.value, 0, np.inf
         mark = state.relaxation.mark()
-        while failures <= self.max_failures and not state.is_out_of_work:
+        while failures <= self.max_failures:
             columns = self._batch(state, vertex, most)
             if not len(columns):
                 return

@@ -42,7 +42,7 @@ class GurobiLp:
     ) -> None:
         self._model: Any = gp.Model(env=_environment())
         self._model.Params.Seed = seed % 2_000_000_000
-        self._x = self._model.addMVar(len(objective), lb=lower, ub=upper, obj=objective)
+        self._x: Any = self._model.addMVar(len(objective), lb=lower, ub=upper, obj=objective)
         self._columns = self._x.tolist()
         self._constraints: list[gp.Constr] = []
         self._ranges: list[gp.Var | None] = []

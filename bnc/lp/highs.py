@@ -42,7 +42,7 @@ class HighsLp:
         self.set_objective(objective)
 
         # The callback is also what lets Python's signal handlers run during a long solve.
-        def poll(kind: int, message: str, output: Any, control: Any, data: Any) -> None:
+        def poll(kind: object, message: str, output: Any, control: Any, data: Any) -> None:
             control.user_interrupt = should_stop()
 
         _check(self._highs.setCallback(poll, None), "set a callback")

@@ -143,7 +143,7 @@ class CutLoop:
         most = schedule.node_rounds if self._depth else schedule.root_rounds
         if self._max_rounds is not None:
             most = min(most, self._max_rounds)
-        return own_rounds < most and not self._state.is_out_of_work and entry.name not in self._stalled
+        return own_rounds < most and entry.name not in self._stalled
 
     def _record(self, before: Vertex | None, vertex: Vertex | None, added: dict[str, Rows]) -> None:
         state = self._state

@@ -8,7 +8,6 @@ A wrong declaration therefore costs time and never correctness.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from bnc.rows import Rows
 from bnc.search.box import Box
 from bnc.search.relaxation import Vertex
 from bnc.search.solutions import Entangled
-from bnc.search.state import State
+from bnc.search.state import Role, State
 from bnc.tolerances import OPTIMALITY
 
 _MIN_SHARE = 0.1  # of the fractional columns, outside the largest part; less is not worth a new LP
@@ -30,7 +29,7 @@ def solve_in_parts(
     lower: Floats,
     upper: Floats,
     elsewhere: float,
-    search: Callable[[State], bool],
+    search: Callable[[State], None],
 ) -> bool:
     """True if the node is dealt with; False if it must be branched on."""
     run, model = state.run, state.model
@@ -46,7 +45,7 @@ def solve_in_parts(
     if len(parts) < 2 or sizes.max() > (1 - _MIN_SHARE) * sizes.sum():
         return False
 
-    run.stats.splits += state.role.heuristic is None
+    run.stats.splits += 1
     values = np.where(model.integer & ~fractional, np.round(vertex.x), vertex.x)
     costs = np.bincount(label, model.objective * values, len(label))
     bounds = {part: state.rounded(costs[part]) for part in parts[np.argsort(sizes, kind="stable")].tolist()}
@@ -54,13 +53,12 @@ def solve_in_parts(
     for position, (part, bound) in enumerate(bounds.items(), 1):
         if total > state.cutoff:
             return True
-        role = replace(state.role, parent=state, elsewhere=elsewhere, is_complete=position == len(bounds))
+        role = Role(state, elsewhere, is_complete=position == len(bounds))
         box = Box(lower, upper, label == part)
         child = state.child(role, vertex, box, values, state.rounded(total - bound))
         child.raise_bound(total)
         try:
-            if not search(child):
-                return False
+            search(child)
         except Entangled as error:
             run.coupling = Rows.stack([run.coupling, error.rows])
             if state.scope.is_foreign(error.rows).any():

@@ -32,10 +32,6 @@ class Role:
     """The parent's bound outside this search's box."""
     is_complete: bool = True
     """Its solutions solve the parent too. Only then can lazy constraints judge them."""
-    heuristic: str | None = None
-    """The heuristic that this search, or one above it, works for."""
-    max_work: float = np.inf
-    """The value of `Statistics.work` at which to give up."""
 
     @property
     def is_main(self) -> bool:
@@ -86,18 +82,9 @@ class State:
     def is_solved(self) -> bool:
         return self.bound > self.cutoff
 
-    @property
-    def work(self) -> int:
-        """Done since this search began."""
-        return self.run.stats.work - self._work_at_start
-
-    @property
-    def is_out_of_work(self) -> bool:
-        return self.run.stats.work > self.role.max_work
-
     def may_spend(self, account: str, share: float) -> bool:
         """Whether `account` has had less than `share` of this search's work."""
-        return self._spent[account] <= share * self.work
+        return self._spent[account] <= share * (self.run.stats.work - self._work_at_start)
 
     @contextmanager
     def spending(self, account: str) -> Iterator[None]:
@@ -131,8 +118,8 @@ class State:
         self.incumbent, self.value = solution, value
         self.cutoff = value - (1 - OPTIMALITY if self.run.has_integral_objective else OPTIMALITY)
         if self.role.parent and self.role.is_complete:
-            self.role.parent.improve(solution, self.role.heuristic or source)
-        self.emit("incumbent", source=source)
+            self.role.parent.improve(solution, source)
+        self.emit("incumbent", source=source, solution=solution)
         return True
 
     def raise_bound(self, bound: float) -> None:

@@ -45,11 +45,7 @@ def fix_by_reduced_costs(state: State, vertex: Vertex) -> tuple[Floats, Floats]:
 def run_heuristics(state: State, vertex: Vertex, depth: int) -> None:
     run = state.run
     for entry in run.plugins.heuristics:
-        if (
-            vertex.bound > state.local_cutoff
-            or state.is_out_of_work
-            or not entry.schedule.is_due(state.nodes, depth)
-        ):
+        if vertex.bound > state.local_cutoff or not entry.schedule.is_due(state.nodes, depth):
             continue
         state.check_stop()
         before = state.value

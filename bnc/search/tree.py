@@ -16,14 +16,13 @@ _NODES_BETWEEN_CLEANUPS = 10
 _AGE_FACTOR = 10  # a cut that is slack here may be tight at the next node, so cuts age slower in the tree
 
 
-def search(state: State) -> bool:
-    """True if the search is complete; False if it ran out of work. Raises `Stopped` at a limit."""
+def search(state: State) -> None:
+    """Solve the problem, or raise `Stopped` at a limit."""
     state.nodes = 1
     root = solve_root(state)
-    if root is not None and not _Tree(state, root).explore():
-        return False
+    if root is not None:
+        _Tree(state, root).explore()
     state.raise_bound(np.inf if state.incumbent is not None else state.cutoff)
-    return True
 
 
 class _Tree:
@@ -31,7 +30,7 @@ class _Tree:
         self._state, self._root = state, root
         self._nodes = OpenNodes()
 
-    def explore(self) -> bool:
+    def explore(self) -> None:
         state, nodes, run = self._state, self._nodes, self._state.run
         self._check_limits()
         state.relaxation.warm_start(WarmStart.of(self._root))
@@ -40,26 +39,24 @@ class _Tree:
             if state.cutoff < nodes.cutoff:
                 nodes._prune(state.cutoff)
                 if not tighten_globally(state, self._root):
-                    return True
+                    return
             state.open_nodes = len(nodes)
             if not nodes:
-                return True
+                return
             state.raise_bound(nodes.best().bound)
             state.emit("node")
             self._check_limits()
-            if state.is_out_of_work:
-                return False
             with run.stats.call(run.plugins.node_order.name, "node order"):
                 node = run.plugins.node_order.plugin.choose(nodes)
             nodes._remove(node)
             state.nodes += 1
-            run.stats.nodes += state.role.heuristic is None
+            run.stats.nodes += 1
             self._solve(node)
 
     def _check_limits(self) -> None:
         state, run = self._state, self._state.run
         state.check_stop()
-        if state.role.heuristic is None and run.stats.nodes >= (run.parameters.node_limit or np.inf):
+        if run.stats.nodes >= (run.parameters.node_limit or np.inf):
             run.stopped_by = "node_limit"
             raise Stopped
 

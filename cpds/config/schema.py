@@ -30,7 +30,7 @@ class Config:
     seed: int = field(default=0, metadata={"minimum": 0})
     """The same seed gives the same run on one thread."""
     threads: int = field(default=1, metadata={"minimum": 1})
-    """Independent parts solved side by side."""
+    """Independent parts run side by side; one that dwarfs the others runs with several seeds at once."""
     trace: bool = False
     """Keep a record of each cut round in the result."""
     formulation: FormulationSettings = field(default_factory=FormulationSettings)

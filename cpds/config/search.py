@@ -80,10 +80,6 @@ class HeuristicSettings:
     """Fix columns far apart and solve the LP again, until it is integral."""
     diving_effort: float = field(default=0.15, metadata={"minimum": 0})
     """Its share of the work on LPs."""
-    rins: bool = True
-    """Fix the PMU sites on which the incumbent and the LP agree, and search the rest."""
-    rins_effort: float = field(default=0.15, metadata={"minimum": 0})
-    """Its share of the work on LPs."""
 
 
 @dataclass(frozen=True)

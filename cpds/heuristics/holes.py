@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bnc.arrays import Floats, Ints
-from bnc.jit import kernel, leaf_kernel
+from bnc.jit import kernel, leaf_kernel, widen
 
 HOLE, ITSELF = -1, -2
 BASE_WEIGHT = 200
@@ -40,7 +40,8 @@ BUS = np.dtype(
     align=True,
 )
 TOTALS = np.dtype([(name, "i8") for name in ("holes", "pmus", "weight", "trail", "visit", "random", "pace")])
-Buses = Totals = Any  # an array of BUS, and one record of TOTALS
+Buses = np.ndarray
+Totals = Any  # one record of TOTALS
 
 
 @leaf_kernel
@@ -146,7 +147,7 @@ def _take_freed(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail
             ):
                 _assign(buses, totals, trail, v, u)
                 return
-        target = np.int64(buses[u].target)
+        target = widen(buses[u].target)
         is_freed = target >= 0 and _take_idle(indptr, indices, buses, totals, trail, target)
         if is_freed and _can_propagate(indptr, indices, buses, totals, u, v):
             _assign(buses, totals, trail, v, len(buses) + u)
@@ -158,7 +159,7 @@ def _remove_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail
     for arc in range(indptr[u], indptr[u + 1] + (not buses[u].monitored)):
         v = indices[arc] if arc < indptr[u + 1] else u
         if v == u or buses[v].owner == u:
-            _assign(buses, totals, trail, v, np.int64(HOLE))
+            _assign(buses, totals, trail, v, widen(HOLE))
     _toggle_pmu(buses, totals, u)
 
 
@@ -195,15 +196,15 @@ def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int
 
 @leaf_kernel
 def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, price: Floats) -> None:
-    hole = np.int64(HOLE)
-    v = np.int64(buses[_random(totals, totals.holes)].listed_hole)
+    hole = widen(HOLE)
+    v = widen(buses[_random(totals, totals.holes)].listed_hole)
     if _take_idle(indptr, indices, buses, totals, trail, v):
         return
     arc = indptr[v] + _random(totals, indptr[v + 1] - indptr[v] + 1)
     u = indices[arc] if arc < indptr[v + 1] else v
     allowance, removed = float(totals.weight), -1
     if u != v and buses[u].target >= 0 and _random(totals, 2):
-        _assign(buses, totals, trail, np.int64(buses[u].target), hole)
+        _assign(buses, totals, trail, widen(buses[u].target), hole)
         if _can_propagate(indptr, indices, buses, totals, u, v):
             _assign(buses, totals, trail, v, len(buses) + u)
         else:
@@ -226,7 +227,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
         allowance += price[removed] - price[u]
         _remove_pmu(indptr, indices, buses, totals, trail, removed)
         _toggle_pmu(buses, totals, u)
-        _assign(buses, totals, trail, u, np.int64(ITSELF))
+        _assign(buses, totals, trail, u, widen(ITSELF))
         if u != v:
             _assign(buses, totals, trail, v, u)
 
@@ -257,7 +258,7 @@ def chase(
     indptr: Ints,
     indices: Ints,
     buses: Buses,
-    state: Buses,
+    state: np.ndarray,
     price: Floats,
     steps: int,
     enough: int,

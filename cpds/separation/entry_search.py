@@ -11,7 +11,7 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Bools, Floats, Ints
-from bnc.jit import kernel, leaf_kernel
+from bnc.jit import kernel, leaf_kernel, widen
 from cpds.layout import Layout
 from cpds.separation.entry import entry_cuts
 
@@ -164,7 +164,7 @@ def _switch(search: _Search, depth: int, size: int, step: int) -> tuple[int, flo
 @leaf_kernel
 def _best_set(search: _Search, seed: int, max_steps: int, best: Ints) -> int:
     """Write the most violated set found to `best`, and return its size, or 0."""
-    search.members[0], size, depth, steps = seed, np.int64(1), np.int64(0), 0
+    search.members[0], size, depth, steps = seed, widen(1), widen(0), 0
     cost, best_size, to_beat = _toggle(search, seed), 0, 1 - _MIN_VIOLATION
     while steps == 0 or depth:
         steps += 1
@@ -180,13 +180,13 @@ def _best_set(search: _Search, seed: int, max_steps: int, best: Ints) -> int:
         while depth:
             level = search.levels[depth - 1]
             if level[_NEXT] > level[_FIRST]:
-                size, change = _switch(search, depth - 1, size, np.int64(-1))
+                size, change = _switch(search, depth - 1, size, widen(-1))
                 cost += change
             if level[_NEXT] < level[_END] and steps < max_steps:
-                size, change = _switch(search, depth - 1, size, np.int64(1))
+                size, change = _switch(search, depth - 1, size, widen(1))
                 cost += change
                 break
-            _bar(search, level[_FIRST], level[_NEXT], np.int64(-1))
+            _bar(search, level[_FIRST], level[_NEXT], widen(-1))
             depth -= 1
     _toggle(search, seed)
     if best_size == 0 and steps < max_steps:

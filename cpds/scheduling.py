@@ -1,0 +1,102 @@
+"""Sharing the time limit and the threads among the batches of parts."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Floats
+from cpds.config.schema import Config
+from cpds.engine import make_solver
+from cpds.models import build
+from cpds.parts import Batch
+from cpds.tally import Tally
+
+_MIN_TIME_SHARE = 0.2
+_DOMINANT_SHARE = 0.8
+_PRIMAL_EFFORT = 4  # every second racer spends this many times more on heuristics
+
+
+def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally) -> None:
+    """Each batch gets a share of the time left; those that run out of it share what the others leave."""
+    pending = list(range(len(batches)))
+    while pending and not tally.stop.is_set():
+        buses = np.array([batches[index].instance.num_buses for index in pending])
+        is_race = config.threads > 1 and buses[-1] > _DOMINANT_SHARE * buses.sum()
+        lanes = 1 if is_race else config.threads
+        shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
+        jobs = [
+            partial(_Job(batches[i], i, config, tally).run, share)
+            for i, share in zip(pending, shares, strict=True)
+        ]
+        _run_all(jobs[:-1] if is_race else jobs, config.threads, tally)
+        if is_race:
+            _run_all([partial(jobs[-1], racer) for racer in range(config.threads)], config.threads, tally)
+        pending = [i for i in pending if batches[i].status == "time_limit" and tally.seconds_left > 0]
+
+
+def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> None:
+    def run(job: Callable[[], None]) -> None:
+        try:
+            job()
+        except BaseException:
+            tally.stop.set()
+            raise
+
+    with ThreadPoolExecutor(threads) as pool:
+        list((pool.map if threads > 1 else map)(run, jobs))
+
+
+class _Job:
+    """The search of one batch. Several racers may run it at once, and pass each other their incumbents."""
+
+    def __init__(self, batch: Batch, index: int, config: Config, tally: Tally) -> None:
+        self._batch, self._index, self._config, self._tally = batch, index, config, tally
+        self._lock = threading.Lock()
+        self._best: tuple[float, Floats | None] = math.inf, None
+
+    def run(self, time_share: float, racer: int | None = None) -> None:
+        batch, tally, config = self._batch, self._tally, _config_of(racer or 0, self._config)
+        formulation = build(batch.instance, config)
+        batch.size = formulation.model.num_columns, len(formulation.model.rows)
+        if tally.stop.is_set() or tally.seconds_left == 0:
+            return
+        solver = make_solver(formulation, config, tally.seconds_left * time_share)
+        solver.add_observer(tally.observer(self._index))
+        if racer is not None:
+            solver.add_observer(self)
+            solver.add_heuristic(self, name="other-threads")
+        start = None if batch.placement is None else formulation.encode(batch.placement)
+        result = solver.solve(
+            start=start, known_bound=batch.bound if batch.results else -math.inf, stop=tally.stop
+        )
+        with self._lock:
+            batch.results.append(result)
+            batch.bound = max(batch.bound, result.bound)
+            if result.x is not None and result.objective < batch.objective:
+                batch.placement = formulation.layout.decode(result.x)
+        if result.status == "infeasible":
+            tally.stop.set()
+
+    def notify(self, event: bnc.Event) -> None:
+        with self._lock:
+            if event.solution is not None and event.objective < self._best[0]:
+                self._best = event.objective, event.solution
+
+    def propose(self, point: bnc.Point) -> Floats | None:
+        return self._best[1]
+
+
+def _config_of(racer: int, config: Config) -> Config:
+    boost, heuristics = _PRIMAL_EFFORT if racer % 2 else 1, config.heuristics
+    heuristics = replace(
+        heuristics,
+        local_search_effort=boost * heuristics.local_search_effort,
+        diving_effort=boost * heuristics.diving_effort,
+    )
+    return replace(config, seed=config.seed + racer, heuristics=heuristics)
