@@ -5,6 +5,7 @@ from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation import optional_separators
+from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
 
 _BRANCHING: dict[str, bnc.BranchingRule] = {
@@ -50,12 +51,14 @@ def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config
         solver.add_separator(
             EntrySeparator(formulation.layout, entry.max_size, entry.max_steps), entry, name="entry"
         )
+        if entry.forts:
+            solver.add_separator(FortSeparator(formulation.layout), entry, name="entry-forts")
     for name, separator, schedule in optional_separators(formulation.layout, config):
         solver.add_separator(separator, schedule, name=name)
     for name, family in (("face", config.face), ("modular", config.modular)):
         if family.enabled:
             modular = bnc.ModularCuts(
-                family.moduli, name == "face", family.max_length, family.max_coefficient
+                family.moduli, name == "face", family.max_length, family.max_coefficient, family.first_length
             )
             solver.add_separator(modular, family, name=name)
     if rounding.enabled:

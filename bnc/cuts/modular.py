@@ -15,6 +15,7 @@ from bnc.point import Point
 from bnc.rows import Rows
 
 _MULTIPLES = 3
+_DOUBLING_ROUNDS = 6
 _WORK_PER_OPERATION = 5
 _ZERO = 1e-6
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
@@ -31,6 +32,8 @@ class ModularCuts:
     whole_face: bool = False
     max_length: int = 300
     max_coefficient: int = 12
+    first_length: int = 200
+    """Short cuts keep the LP quick, so a node's first round stops here. The limit doubles every few rounds."""
 
     def __post_init__(self) -> None:
         if not all(2 <= modulus <= 127 for modulus in self.moduli):
@@ -49,12 +52,11 @@ class ModularCuts:
             movable = (np.abs(vertex.reduced) < _ZERO) & (vertex.lower < vertex.upper)
             target = system._replace(z=np.maximum(system.z, _FACE_VALUE * movable))
         rows, fractional = np.flatnonzero(tight), target.z > _ZERO
+        length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
         batches = []
         for q in self.moduli:
-            multipliers, operations = eliminate(
-                target, point.rng.permutation(rows), fractional, q, self.max_length
-            )
+            multipliers, operations = eliminate(target, point.rng.permutation(rows), fractional, q, length)
             batches.append(multipliers)
             state.run.stats.work += _WORK_PER_OPERATION * operations
-        cuts = system.round(Rows.stack(batches), _MULTIPLES, self.max_length, self.max_coefficient)
+        cuts = system.round(Rows.stack(batches), _MULTIPLES, length, self.max_coefficient)
         return state.scope.globalise(cuts)

@@ -8,6 +8,8 @@ from bnc.cuts.chvatal import IntegerSystem
 from bnc.point import Point
 from bnc.rows import Rows
 
+_BATCH = 50  # rows of the inverse between looks at the clock
+
 
 @dataclass(frozen=True)
 class RoundingCuts:
@@ -25,8 +27,11 @@ class RoundingCuts:
         if not len(sources):
             return None
         sources = point.rng.permutation(sources)[: self.max_sources]
-        multipliers = state.relaxation.lp.inverse_rows(sources)
         flip = state.upper - x < np.where(vertex.basic_columns, 1e-6, x - state.lower)
         system = IntegerSystem.at(x, vertex.rows, state.lower, state.upper, state.model.integer, flip)
-        cuts = system.round(multipliers, self.multiples, self.max_length, self.max_coefficient)
-        return state.scope.globalise(cuts)
+        batches = []
+        for start in range(0, len(sources), _BATCH):
+            state.check_stop()
+            multipliers = state.relaxation.lp.inverse_rows(sources[start : start + _BATCH])
+            batches.append(system.round(multipliers, self.multiples, self.max_length, self.max_coefficient))
+        return state.scope.globalise(Rows.stack(batches))

@@ -18,6 +18,8 @@ class EntrySettings(Schedule):
     """Most buses in a cut's set."""
     max_steps: int = field(default=100, metadata={"minimum": 1})
     """Most steps of the search for a set, from each bus."""
+    forts: bool = True
+    """Also cut on the forts that random roundings of the point leave unmonitored."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,12 @@ class ModularSettings(Schedule):
     every: int = 0
     min_gain: float = 0.025
     node_rounds: int = 1
-    max_parallelism: float = 0.8
+    max_parallelism: float = 0.5
     delay: int = 2
     moduli: tuple[int, ...] = (2, 3, 4, 5)
     """Each is tried in every round."""
+    first_length: int = field(default=80, metadata={"minimum": 1})
+    """Most nonzeros in a cut in a node's first round. This doubles every six rounds, up to `max_length`."""
     max_length: int = field(default=300, metadata={"minimum": 1})
     """Most nonzeros in a cut."""
     max_coefficient: int = field(default=12, metadata={"minimum": 1})
@@ -64,6 +68,9 @@ class FaceSettings(ModularSettings):
     """Mod-q cuts aimed at all LP optima at once."""
 
     every: int = 1
+    max_parallelism: float = 0.8
+    first_length: int = field(default=200, metadata={"minimum": 1})
+    max_length: int = field(default=2000, metadata={"minimum": 1})
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,7 @@ class HeuristicSettings:
     """Its work, relative to that on LPs."""
     diving: bool = True
     """Fix columns far apart and solve the LP again, until it is integral."""
-    diving_effort: float = field(default=0.15, metadata={"minimum": 0})
+    diving_effort: float = field(default=0.1, metadata={"minimum": 0})
     """Its share of the work on LPs."""
 
 

@@ -85,6 +85,12 @@ def _assign(
     progress: _Progress, bus: int, spare: Ints, preference: Floats, least: float, channel: Bools
 ) -> None:
     """Spend a PMU's spare channels on the unmonitored neighbours it prefers by at least `least`."""
+    if spare[bus] >= progress.dark[bus]:  # no choice to make, which keeps large hubs cheap
+        for arc in range(progress.indptr[bus], progress.indptr[bus + 1]):
+            if not progress.monitored[progress.indices[arc]]:
+                channel[arc] = True
+                spare[bus] -= 1
+                _monitor(progress, progress.indices[arc])
     while spare[bus] > 0:
         best, best_value = -1, least
         for arc in range(progress.indptr[bus], progress.indptr[bus + 1]):

@@ -17,7 +17,7 @@ HOLE, ITSELF = -1, -2
 BASE_WEIGHT = 200
 _FAR_MOVE_PERCENT = 10
 _SAMPLES = 20
-_MAX_CHAIN = 60  # longer chains of propagations are taken for cycles
+_MAX_CHAIN = 200  # longer chains of propagations are taken for cycles
 
 BUS = np.dtype(
     [

@@ -9,6 +9,7 @@ from cpds.layout import Layout
 from cpds.models import families
 from cpds.monitoring import calculate
 from cpds.separation.entry import entry_cuts
+from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_lazy import LazyEntryCuts
 from cpds.separation.entry_search import EntrySeparator
 from tests.oracle import random_instance
@@ -67,6 +68,18 @@ def test_a_cut_short_search_still_returns_violated_cuts(steps):
         assert (violations > 0).all()
         found += len(violations)
     assert found
+
+
+def test_fort_cuts_are_violated_entry_cuts_without_propagations():
+    found = 0
+    for layout, rng in cases(100):
+        x = 0.2 * rng.random(layout.num_columns)
+        cuts = FortSeparator(layout).separate(point(x, rng))
+        assert (cuts.violation(x) > 0).all()
+        assert not np.isin(cuts.indices, layout.y).any()
+        assert set(np.round(cuts.activity(x), 9)) <= set(np.round(all_cuts(layout, x).activity(x), 9))
+        found += len(cuts)
+    assert found > 50
 
 
 def test_integer_points_are_cut_off_exactly_if_a_bus_is_unmonitored():
