@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint clean
 
 demo: .venv/.solver
-	$(BIN)/cpds solve case2383wp -k 2
+	$(BIN)/cpds solve case2383wp -k 2 -o demo.json
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2

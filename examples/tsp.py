@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 
 import bnc
-from bnc.arrays import Floats
 
 
 class Subtours:
@@ -24,7 +23,7 @@ class Subtours:
         """At fractional points it only helps the bound. The engine drops a cut that is not violated."""
         return self.enforce(point) or self.cuts([set(nx.stoer_wagner(self.support(point.x))[1][0])])
 
-    def support(self, x: Floats) -> nx.Graph:
+    def support(self, x: np.ndarray) -> nx.Graph:
         graph = nx.Graph()
         graph.add_weighted_edges_from((*self.edges[j], x[j]) for j in np.flatnonzero(x > 1e-6))
         return graph
@@ -34,7 +33,7 @@ class Subtours:
         return bnc.Rows.from_terms(leaving, lower=2)
 
 
-def shortest_tour(distance: Floats, log: bool = False) -> tuple[list[int], bnc.Result]:
+def shortest_tour(distance: np.ndarray, log: bool = False) -> tuple[list[int], bnc.Result]:
     cities = range(len(distance))
     edges = list(combinations(cities, 2))  # one binary column for each
     touching = ([j for j, edge in enumerate(edges) if city in edge] for city in cities)

@@ -1,7 +1,6 @@
 """Measure the reductions and rewrite the tables of docs/reductions.md."""
 
 import argparse
-import re
 import time
 import tomllib
 import tracemalloc
@@ -19,6 +18,7 @@ from cpds.config import make_config
 from cpds.config.presolve import ReductionSettings
 from cpds.io import load
 from cpds.reductions import simplify
+from experiments.manual import DOCS, Cells, with_table
 
 HERE = Path(__file__).parent
 SAMPLE = [
@@ -39,11 +39,10 @@ TIME_LIMIT = 10
 SEEDS = range(3)
 
 Network = Callable[[str], cpds.Instance]
-Table = list[list[object]]
 
 
-def sizes(network: Network) -> Table:
-    table: Table = [["network", "buses", "k = 0", "k = 1", "k = 2", "k = 3", "k*", "k = k*", "ms"]]
+def sizes(network: Network) -> Cells:
+    table: Cells = [["network", "buses", "k = 0", "k = 1", "k = 2", "k = 3", "k*", "k = k*", "ms"]]
     totals = np.zeros((5, 2), np.int64)
     for entry in tomllib.loads((HERE / "paper" / "instances.toml").read_text(encoding="utf-8"))["networks"]:
         name, k_star = Path(entry["network"]).stem, int(entry["k"].partition("..")[2])
@@ -60,21 +59,21 @@ def sizes(network: Network) -> Table:
     return [*table, ["**columns left**", "", *shares[:4], "", shares[4], ""]]
 
 
-def times(network: Network) -> Table:
+def times(network: Network) -> Cells:
     variants: list[dict[str, Any]] = [
         {},
         {"reductions": False},
         {"reductions": False, "decomposition": False},
     ]
-    table: Table = [["network", "k", "default", "`reductions=false`", "also `decomposition=false`"]]
+    table: Cells = [["network", "k", "default", "`reductions=false`", "also `decomposition=false`"]]
     for name, k in SAMPLE:
         runs = [_solve(network(name), k, **settings) for settings in variants]
         table.append([name, k, *(f"{seconds:.2f}" if proved else "open" for proved, seconds in runs)])
     return table
 
 
-def rules(network: Network) -> Table:
-    table: Table = [["switched off", "times it fires", "columns left", "solve, s"]]
+def rules(network: Network) -> Cells:
+    table: Cells = [["switched off", "times it fires", "columns left", "solve, s"]]
     instances = [network(name).with_k(k) for name, k in SAMPLE]
     fired = [simplify(instance, make_config()).stats["rules_fired"] for instance in instances]
     for rule in ["", *(field.name for field in fields(ReductionSettings) if field.name != "enabled")]:
@@ -86,8 +85,8 @@ def rules(network: Network) -> Table:
     return table
 
 
-def trees(_: Network) -> Table:
-    table: Table = [["buses", "k = 0", "k = 1", "k = 2", "k = 3", "reducing alone", "MB"]]
+def trees(_: Network) -> Cells:
+    table: Cells = [["buses", "k = 0", "k = 1", "k = 2", "k = 3", "reducing alone", "MB"]]
     rng = np.random.default_rng(0)
     for count in (10_000, 100_000, 1_000_000):
         children = np.arange(1, count)
@@ -119,17 +118,12 @@ def _timed(action: Callable[[], Any]) -> tuple[Any, float]:
     return action(), time.process_time() - started
 
 
-def _markdown(table: Table) -> str:
-    header, *rows = ["| " + " | ".join(map(str, row)) + " |" for row in table]
-    return "\n".join([header, "|---" + "|--:" * (len(table[0]) - 1) + "|", *rows])
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     tables = {table.__name__: table for table in (sizes, times, rules, trees)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks_dir", type=Path, help="the folder with the paper's GraphML files")
     parser.add_argument("--tables", nargs="+", choices=tables, default=list(tables), help="default: all")
-    parser.add_argument("--page", type=Path, default=HERE.parent / "docs" / "reductions.md")
+    parser.add_argument("--page", type=Path, default=DOCS / "reductions.md")
     args = parser.parse_args(arguments)
 
     @cache
@@ -140,11 +134,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         for reductions in (True, False):  # loads the kernels
             _solve(network(SAMPLE[0][0]), SAMPLE[0][1], reductions=reductions)
         for name in args.tables:
-            text = _markdown(tables[name](network))
-            print(text, end="\n\n", flush=True)
-            marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-            page = args.page.read_text(encoding="utf-8")
-            args.page.write_text(marked.sub(rf"\1\n{text}\n\n\2", page), encoding="utf-8")
+            cells = tables[name](network)
+            args.page.write_text(
+                with_table(args.page.read_text(encoding="utf-8"), name, cells), encoding="utf-8"
+            )
+            print(f"wrote the table {name}", flush=True)
     except (cpds.InputError, OSError) as error:
         parser.error(str(error))
 

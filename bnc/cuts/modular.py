@@ -33,7 +33,7 @@ class ModularCuts:
     max_length: int = 300
     max_coefficient: int = 12
     first_length: int = 200
-    """Short cuts keep the LP quick, so a node's first round stops here. The limit doubles every few rounds."""
+    """The length limit of a node's first round; it then grows, since short cuts keep the LP quick."""
 
     def __post_init__(self) -> None:
         if not all(2 <= modulus <= 127 for modulus in self.moduli):

@@ -18,7 +18,8 @@ class RoundingCuts:
     multiples: int = 3
     max_length: int = 600
     max_coefficient: int = 12
-    max_sources: int = 2000
+    max_sources: int = 500
+    """Rows of the inverse tried in a round."""
 
     def separate(self, point: Point) -> Rows | None:
         state, vertex = point._internals()

@@ -16,11 +16,20 @@ from bnc.search.steps import fix_by_reduced_costs, propagate
 
 @dataclass(frozen=True)
 class Diving:
+    """Starts once the root's cuts have slowed down, and rounds up the largest fractional parts."""
+
     share: float = 0.1
     """Of the fractional columns, the most to fix in one LP solve. They are taken far apart."""
     cut_rounds: int = 1
+    """After each fixing."""
     max_failures: int = 10
+    """Fixings that may fail, and be tried again with half the columns, before a dive gives up."""
     effort: float = 0.1
+    """A dive starts only while dives have had at most this share of the search's work."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.share <= 1:
+            raise ValueError("share must be above 0 and at most 1")
 
     def propose(self, point: Point) -> None:
         state, vertex = point._internals()
@@ -74,9 +83,8 @@ class Diving:
     def _descend(self, state: State, vertex: Vertex, columns: Ints, up: bool, depth: int) -> Vertex | None:
         lower, upper = fix_by_reduced_costs(state, vertex)
         (lower if up else upper)[columns] = np.floor(vertex.x[columns]) + up
-        if not propagate(
-            state, lower, upper, depth, np.flatnonzero((lower != vertex.lower) | (upper != vertex.upper))
-        ):
+        changed = np.flatnonzero((lower != vertex.lower) | (upper != vertex.upper))
+        if not propagate(state, lower, upper, depth, changed):
             return None
         state.relaxation.set_bounds(lower, upper)
         return CutLoop(state, depth, self.cut_rounds, "dive").run()

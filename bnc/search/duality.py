@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnc.arrays import Floats, Ints
+from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
 from bnc.rows import Rows
 
@@ -22,7 +22,7 @@ def lagrangian_bound(
 
 
 def tighten_by_reduced_costs(
-    reduced: Floats, room: float, integer: np.ndarray, lower: Floats, upper: Floats
+    reduced: Floats, room: float, integer: Bools, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
     """The box of the points that cost at most `room` more than the Lagrangian bound over this one."""
     reach = room / np.maximum(np.abs(reduced), 1e-12)

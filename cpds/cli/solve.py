@@ -11,7 +11,7 @@ from cpds.io.results import check_result_path, write_result
 from cpds.io.text import printable
 from cpds.result import Result
 
-_TRACE_COLUMNS = ("seconds", "part", "node", "round", "bound", "cuts")
+_TRACE_COLUMNS = ("seconds", "part", "node", "round", "bound")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,11 +45,21 @@ def run(args: argparse.Namespace) -> int:
             write_result(result, args.output)
             saved = True
         if args.trace:
-            columns = dict.fromkeys([*_TRACE_COLUMNS, *(name for row in result.trace for name in row)])
-            write_atomically(args.trace, csv_text(list(columns), result.trace))
+            write_atomically(args.trace, _trace_csv(result))
     finally:  # a full disk must not cost the answer
         print(json_text(result.to_dict()) if args.json else summary(result, args.output if saved else None))
     return int(result.objective is None)
+
+
+def _trace_csv(result: Result) -> str:
+    """One column for each family of cuts."""
+    families = {f"cuts:{name}": name for row in result.trace for name in row["cuts"]}
+    rows = (
+        {column: row[column] for column in _TRACE_COLUMNS}
+        | {column: row["cuts"].get(name, 0) for column, name in families.items()}
+        for row in result.trace
+    )
+    return csv_text([*_TRACE_COLUMNS, *families], rows)
 
 
 def summary(result: Result, saved_as: str | None) -> str:

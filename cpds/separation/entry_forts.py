@@ -4,8 +4,6 @@ No propagation can enter a fort, so its cut cannot be escaped by moving `y` arou
 buses have zero injection, and the violated sets are too large for the search from single buses.
 """
 
-import numpy as np
-
 import bnc
 from cpds.layout import Layout
 from cpds.monitoring import Placement, calculate

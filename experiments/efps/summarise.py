@@ -3,9 +3,7 @@
 With the folders of root.toml and solve.toml as arguments, first replace root.csv and solve.csv.
 """
 
-import re
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
@@ -13,7 +11,6 @@ import numpy as np
 
 from bnc.arrays import Floats
 from cpds.campaign import read_runs
-from cpds.io.output import csv_text
 from cpds.report.contradictions import contradictions
 from cpds.report.sources import on_cpu_clock, read_bounds
 from cpds.report.statistics import mean, paired_difference, paired_ratio, shifted_geometric_mean
@@ -21,22 +18,13 @@ from cpds.report.study import Study
 from cpds.report.style import RC, line_style, with_legend
 from cpds.report.table import Column, Table
 from cpds.report.tables import NODE_SHIFT, gap_closed
+from experiments.manual import DOCS, store, with_table
 
 HERE = Path(__file__).parent
-PAGE = HERE.parents[1] / "docs/efps-study.md"
+PAGE = DOCS / "efps-study.md"
 MODELS = ("efps", "efps-outp", "efps-outp-init")
-KEPT = "network k config seed status objective lower_bound seconds cpu_seconds time_limit buses"
-KEPT += " nodes lp_bound root_bound cuts"
 SHIFT = 0.1
 """Seconds; the limit is too short for the usual 1."""
-
-
-def store(folder: str, name: str) -> None:
-    def cell(value: object) -> object:
-        return round(value, 4) if isinstance(value, float) else value
-
-    rows = ({column: cell(getattr(run, column)) for column in KEPT.split()} for run in read_runs(folder))
-    (HERE / f"{name}.csv").write_text(csv_text(KEPT.split(), rows))
 
 
 def studies(name: str, bare: bool = False) -> dict[str, Study]:
@@ -102,14 +90,6 @@ def search_table(by_model: dict[str, Study]) -> Table:
     )
 
 
-def markdown(table: Table) -> str:
-    def line(cells: Sequence[str]) -> str:
-        return "| " + " | ".join(cells) + " |\n"
-
-    rule = ["---" if column.digits is None else "--:" for column in table.columns]
-    return "".join(map(line, [[column.heading for column in table.columns], rule, *table.cells]))
-
-
 def updated(page: str) -> str:
     tables = {
         "root": root_table(studies("root"), selection=False),
@@ -117,8 +97,10 @@ def updated(page: str) -> str:
         "search": search_table(studies("solve")),
         "bare": search_table(studies("solve", bare=True)),
     }
-    pattern = r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)"
-    return re.sub(pattern, lambda m: f"{m[1]}\n{markdown(tables[m[2]])}\n{m[3]}", page, flags=re.S)
+    for name, table in tables.items():
+        cells = [[column.heading for column in table.columns], *table.cells]
+        page = with_table(page, name, cells, sum(column.digits is None for column in table.columns))
+    return page
 
 
 def draw(by_model: dict[str, Study]) -> None:
@@ -140,6 +122,6 @@ def draw(by_model: dict[str, Study]) -> None:
 if __name__ == "__main__":
     if sys.argv[1:]:
         for folder, name in zip(sys.argv[1:], ("root", "solve"), strict=True):
-            store(folder, name)
+            store(folder, HERE / f"{name}.csv", ["lp_bound", "root_bound", "cuts"])
     PAGE.write_text(updated(PAGE.read_text("utf-8")), "utf-8")
     draw(studies("root"))

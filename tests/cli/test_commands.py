@@ -55,9 +55,12 @@ def test_settings_override_each_other_in_order(run):
 
 
 def test_the_trace(run):
-    result = json.loads(run("solve case57 -k 2 --json --set reductions=false --trace t.csv")[1])
+    result = json.loads(
+        run("solve case57 -k 2 --json --set reductions=false --set heuristics=false --trace t.csv")[1]
+    )
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
     assert rows and [float(row["bound"]) for row in rows] == [row["bound"] for row in result["trace"]]
+    assert sum(int(row["cuts:entry"]) for row in rows) == result["stats"]["plugins"]["entry"]["kept"]
 
 
 def test_solve_verify_and_plot_read_the_network_alike(run):

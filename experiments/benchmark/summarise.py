@@ -1,0 +1,160 @@
+"""Rewrite the tables of docs/performance.md.
+
+With a folder that holds one campaign folder for each file here as argument, first replace the stored
+results and the placements.
+"""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from cpds.campaign import Run, read_runs
+from cpds.report.contradictions import contradictions
+from cpds.report.sources import read_bounds
+from experiments.manual import DOCS, Cells, store, with_table
+
+HERE = Path(__file__).parent
+PAGE = DOCS / "performance.md"
+CAMPAIGNS = ("all", "long", "peers", "components", "scale")
+OPEN = read_bounds(HERE / "open.csv")
+
+
+def runs_of(campaign: str) -> list[Run]:
+    return read_runs(HERE / f"{campaign}.csv")
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Hashable]) -> dict[Hashable, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return groups
+
+
+def charged(run: Run) -> float:
+    """A run without a proof counts as its time limit."""
+    return run.seconds if run.status == "optimal" else run.time_limit or run.seconds
+
+
+def proved(runs: list[Run]) -> int:
+    return sum(run.status == "optimal" for run in runs)
+
+
+def gap(run: Run) -> float:
+    return 1 - (run.lower_bound or 0) / run.objective if run.objective else 1.0
+
+
+def bounds(run: Run) -> str:
+    return f"**{run.objective}**" if run.status == "optimal" else f"{run.lower_bound}–{run.objective}"
+
+
+def seeds() -> Cells:
+    cells: Cells = [["seed", "proved", "within 1 s", "within 10 s", "median, s", "largest gap", "peak MB"]]
+    for seed, runs in grouped(runs_of("all"), lambda run: run.seed).items():
+        times = [charged(run) for run in runs]
+        cells.append(
+            [
+                f"{seed}, shuffled" if seed else seed,
+                f"{proved(runs)} of {len(runs)}",
+                *(sum(time <= limit for time in times) for limit in (1, 10)),
+                f"{median(times):.3f}",
+                f"{max(map(gap, runs)):.2%}",
+                round(max(run.memory_mb or 0 for run in runs)),
+            ]
+        )
+    return cells
+
+
+def networks() -> Cells:
+    cells: Cells = [["network", "buses", "proved", "median, s", "longest, s", "at k"]]
+    for name, runs in grouped(
+        (run for run in runs_of("all") if not run.seed), lambda run: run.network
+    ).items():
+        worst, middle = max(runs, key=charged), median(map(charged, runs))
+        solved = f"{proved(runs)} of {len(runs)}"
+        cells.append([name, worst.buses, solved, f"{middle:.3f}", f"{charged(worst):.2f}", worst.k])
+    return cells
+
+
+def hard() -> Cells:
+    """The instances that the authors left open, and those that needed the long limit."""
+    long = {(run.network, run.k): run for run in runs_of("long")}
+    cells: Cells = [["network", "k", "authors' bounds", "ours", "seconds"]]
+    for first in runs_of("all"):
+        case = first.network, first.k
+        if first.seed == 0 and (case in OPEN or case in long):
+            run, known = long.get(case, first), OPEN.get(case)
+            theirs = f"{known.lower}–{known.upper}" if known else "closed"
+            cells.append([run.network, run.k, theirs, bounds(run), f"{charged(run):.2f}"])
+    return cells
+
+
+def peers() -> Cells:
+    cells: Cells = [["network", "k", "ours, s", "SCIP, s", "HiGHS, s", "speed-up"]]
+    columns = []
+    for runs in grouped(runs_of("peers"), lambda run: (run.network, run.k)).values():
+        by_config = {run.config: run for run in runs}
+        ours, *others = (charged(by_config[config]) for config in ("default", "scip", "highs"))
+        columns.append([ours, *others, min(others) / ours])
+        cells.append([runs[0].network, runs[0].k, *_times_and_ratio(columns[-1])])
+    means = [geometric_mean(column) for column in zip(*columns, strict=True)]
+    return [*cells, ["**geometric mean**", "", *(f"**{cell}**" for cell in _times_and_ratio(means))]]
+
+
+def _times_and_ratio(values: list[float]) -> list[str]:
+    return [f"{values[0]:.3f}", f"{values[1]:.1f}", f"{values[2]:.1f}", f"{values[3]:.0f}"]
+
+
+def components() -> Cells:
+    by_config = grouped(runs_of("components"), lambda run: run.config)
+    baseline = geometric_mean(map(charged, by_config["default"]))
+    cells: Cells = [["configuration", "proved", "time ratio", "total, s"]]
+    for config, runs in by_config.items():
+        times = list(map(charged, runs))
+        cells.append([config, proved(runs), f"{geometric_mean(times) / baseline:.2f}", f"{sum(times):.0f}"])
+    return cells
+
+
+def scale() -> Cells:
+    cells: Cells = [["network", "buses", "k", "bounds", "gap", "seconds", "peak MB"]]
+    for run in runs_of("scale"):
+        k, memory = "unlimited" if run.k is None else run.k, round(run.memory_mb or 0)
+        cells.append(
+            [run.network, run.buses, k, bounds(run), f"{gap(run):.2%}", f"{run.seconds:.1f}", memory]
+        )
+    return cells
+
+
+def keep_placements(folder: Path) -> None:
+    """The best placement of each instance that the authors left open, in a form that `cpds verify` reads."""
+    (HERE / "placements").mkdir(exist_ok=True)
+    for campaign in ("all", "long"):
+        for run in read_runs(folder / campaign):
+            if run.seed == 0 and (run.network, run.k) in OPEN:
+                record = json.loads(
+                    (folder / campaign / "runs" / f"{run.key}.json").read_text(encoding="utf-8")
+                )
+                keys = ("format_version", "k", "status", "objective", "lower_bound", "placement")
+                text = json.dumps({key: record[key] for key in keys}, separators=(",", ":"))
+                (HERE / "placements" / f"{run.network}-k{run.k}.json").write_text(
+                    text + "\n", encoding="utf-8"
+                )
+
+
+def updated(page: str) -> str:
+    runs = [run for campaign in CAMPAIGNS for run in runs_of(campaign)]
+    if faults := contradictions(runs, OPEN) + [f"{run}: {run.status}" for run in runs if run.failed]:
+        raise SystemExit("\n".join(faults))
+    for table in (seeds, networks, hard, peers, components, scale):
+        page = with_table(page, table.__name__, table())
+    return page
+
+
+if __name__ == "__main__":
+    for folder in map(Path, sys.argv[1:2]):
+        for name in CAMPAIGNS:
+            store(folder / name, HERE / f"{name}.csv", ["memory_mb", "root_bound"])
+        keep_placements(folder)
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
