@@ -14,6 +14,7 @@ from statistics import geometric_mean, median
 from cpds.campaign import Run, read_runs
 from cpds.report.contradictions import contradictions
 from cpds.report.sources import read_bounds
+from cpds.report.study import Case
 from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
@@ -80,10 +81,10 @@ def networks() -> Cells:
 
 def hard() -> Cells:
     """The instances that the authors left open, and those that needed the long limit."""
-    long = {(run.network, run.k): run for run in runs_of("long")}
+    long = {Case(run.network, run.k): run for run in runs_of("long")}
     cells: Cells = [["network", "k", "authors' bounds", "ours", "seconds"]]
     for first in runs_of("all"):
-        case = first.network, first.k
+        case = Case(first.network, first.k)
         if first.seed == 0 and (case in OPEN or case in long):
             run, known = long.get(case, first), OPEN.get(case)
             theirs = f"{known.lower}–{known.upper}" if known else "closed"
@@ -94,7 +95,7 @@ def hard() -> Cells:
 def peers() -> Cells:
     cells: Cells = [["network", "k", "ours, s", "SCIP, s", "HiGHS, s", "speed-up"]]
     columns = []
-    for runs in grouped(runs_of("peers"), lambda run: (run.network, run.k)).values():
+    for runs in grouped(runs_of("peers"), lambda run: Case(run.network, run.k)).values():
         by_config = {run.config: run for run in runs}
         ours, *others = (charged(by_config[config]) for config in ("default", "scip", "highs"))
         columns.append([ours, *others, min(others) / ours])
@@ -132,7 +133,7 @@ def keep_placements(folder: Path) -> None:
     (HERE / "placements").mkdir(exist_ok=True)
     for campaign in ("all", "long"):
         for run in read_runs(folder / campaign):
-            if run.seed == 0 and (run.network, run.k) in OPEN:
+            if run.seed == 0 and Case(run.network, run.k) in OPEN:
                 record = json.loads(
                     (folder / campaign / "runs" / f"{run.key}.json").read_text(encoding="utf-8")
                 )

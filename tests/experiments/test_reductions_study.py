@@ -8,7 +8,7 @@ def test_the_script_rewrites_only_the_tables_asked_for(tmp_path, monkeypatch):
     nx.set_node_attributes(wheel, 0, "zero_injection")
     nx.write_graphml(wheel, tmp_path / "wheel.graphml")
     page = tmp_path / "page.md"
-    page.write_text("<!-- times -->\nstale\n<!-- end -->\n<!-- sizes -->\nkept\n<!-- end -->\n")
+    page.write_text("<!-- table: times -->\nstale\n<!-- end -->\n<!-- table: sizes -->\nkept\n<!-- end -->\n")
     monkeypatch.setattr(reductions, "SAMPLE", [("wheel", 2)])
     reductions.main([str(tmp_path), "--tables", "times", "--page", str(page)])
     text = page.read_text()
