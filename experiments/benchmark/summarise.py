@@ -19,7 +19,7 @@ from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
 PAGE = DOCS / "performance.md"
-CAMPAIGNS = ("all", "long", "peers", "components", "scale")
+CAMPAIGNS = ("all", "long", "peers", "components", "components-hard", "scale")
 OPEN = read_bounds(HERE / "open.csv")
 
 
@@ -87,7 +87,7 @@ def hard() -> Cells:
         case = Case(first.network, first.k)
         if first.seed == 0 and (case in OPEN or case in long):
             run, known = long.get(case, first), OPEN.get(case)
-            theirs = f"{known.lower}–{known.upper}" if known else "closed"
+            theirs = f"{known.lower:.0f}–{known.upper:.0f}" if known else "closed"
             cells.append([run.network, run.k, theirs, bounds(run), f"{charged(run):.2f}"])
     return cells
 
@@ -109,12 +109,13 @@ def _times_and_ratio(values: list[float]) -> list[str]:
 
 
 def components() -> Cells:
-    by_config = grouped(runs_of("components"), lambda run: run.config)
-    baseline = geometric_mean(map(charged, by_config["default"]))
-    cells: Cells = [["configuration", "proved", "time ratio", "total, s"]]
-    for config, runs in by_config.items():
-        times = list(map(charged, runs))
-        cells.append([config, proved(runs), f"{geometric_mean(times) / baseline:.2f}", f"{sum(times):.0f}"])
+    samples = [grouped(runs_of(name), lambda run: run.config) for name in ("components", "components-hard")]
+    cells: Cells = [["configuration", "random 24: proved", "time ratio", "harder 8: proved", "time ratio"]]
+    for config in samples[0]:
+        cells.append([config])
+        for sample in samples:
+            time, baseline = (geometric_mean(map(charged, sample[name])) for name in (config, "default"))
+            cells[-1] += [proved(sample[config]), f"{time / baseline:.2f}"]
     return cells
 
 
@@ -131,17 +132,14 @@ def scale() -> Cells:
 def keep_placements(folder: Path) -> None:
     """The best placement of each instance that the authors left open, in a form that `cpds verify` reads."""
     (HERE / "placements").mkdir(exist_ok=True)
-    for campaign in ("all", "long"):
-        for run in read_runs(folder / campaign):
-            if run.seed == 0 and Case(run.network, run.k) in OPEN:
-                record = json.loads(
-                    (folder / campaign / "runs" / f"{run.key}.json").read_text(encoding="utf-8")
-                )
-                keys = ("format_version", "k", "status", "objective", "lower_bound", "placement")
-                text = json.dumps({key: record[key] for key in keys}, separators=(",", ":"))
-                (HERE / "placements" / f"{run.network}-k{run.k}.json").write_text(
-                    text + "\n", encoding="utf-8"
-                )
+    runs = [(run, folder / name) for name in ("all", "long") for run in read_runs(folder / name)]
+    for case in OPEN:
+        own = [(run, source) for run, source in runs if Case(run.network, run.k) == case]
+        run, source = min(own, key=lambda pair: (pair[0].objective, gap(pair[0])))
+        record = json.loads((source / "runs" / f"{run.key}.json").read_text(encoding="utf-8"))
+        keys = ("format_version", "k", "status", "objective", "lower_bound", "placement")
+        text = json.dumps({key: record[key] for key in keys}, separators=(",", ":"))
+        (HERE / "placements" / f"{run.network}-k{run.k}.json").write_text(text + "\n", encoding="utf-8")
 
 
 def updated(page: str) -> str:
