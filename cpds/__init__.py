@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from cpds.instance import Instance
     from cpds.layout import Layout
     from cpds.result import Result
-    from cpds.solver import solve
+    from cpds.solving.pipeline import solve
 
 __all__ = ["InputError", "Instance", "Layout", "Result", "solve"]
 
@@ -18,7 +18,7 @@ _MODULES = {
     "Instance": "instance",
     "Layout": "layout",
     "Result": "result",
-    "solve": "solver",
+    "solve": "solving.pipeline",
 }
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import cpds
 from cpds.monitoring import Placement
-from cpds.tally import Tally
+from cpds.solving.tally import Tally
 from tests.oracle import SHARED, brute_force, closure, needs_shared, random_instance
 
 UNREDUCED = {"reductions.enabled": False}
@@ -157,15 +157,15 @@ def test_bad_k(k):
 
 
 def test_an_invalid_placement_is_never_returned(monkeypatch):
-    import cpds.solver
+    import cpds.solving.pipeline
 
-    simplify = cpds.solver.simplify
+    simplify = cpds.solving.pipeline.simplify
 
     def broken(instance, config):
         nothing = Placement(np.zeros(instance.num_buses, bool), np.zeros(len(instance.indices), bool))
         return replace(simplify(instance, config), lift=lambda _: nothing)
 
-    monkeypatch.setattr(cpds.solver, "simplify", broken)
+    monkeypatch.setattr(cpds.solving.pipeline, "simplify", broken)
     with pytest.raises(RuntimeError, match="not monitored"):
         cpds.solve("case14", 1)
 

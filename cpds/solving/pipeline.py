@@ -21,12 +21,12 @@ from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
 from cpds.io import indexed, labelled, load
 from cpds.monitoring import Placement, calculate, faults
-from cpds.parts import Batch, make_batches, placements_of
 from cpds.reductions import Simplified, simplify, unmonitorable
 from cpds.result import Result, Status
-from cpds.scheduling import solve_batches
 from cpds.separation import check_separators
-from cpds.tally import Tally
+from cpds.solving.batches import Batch, make_batches, placements_of
+from cpds.solving.scheduling import solve_batches
+from cpds.solving.tally import Tally
 
 
 def solve(

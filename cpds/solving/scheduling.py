@@ -12,10 +12,10 @@ import numpy as np
 import bnc
 from bnc.arrays import Floats
 from cpds.config.schema import Config
-from cpds.engine import make_solver
 from cpds.models import build
-from cpds.parts import Batch
-from cpds.tally import Tally
+from cpds.solving.assembly import make_solver
+from cpds.solving.batches import Batch
+from cpds.solving.tally import Tally
 
 _MIN_TIME_SHARE = 0.2
 _DOMINANT_SHARE = 0.8

@@ -7,6 +7,7 @@ from cpds.models import Formulation
 from cpds.separation import optional_separators
 from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
+from cpds.solving.generic import add_generic_cuts, add_generic_heuristics, engine_parameters
 
 _BRANCHING: dict[str, bnc.BranchingRule] = {
     "reliability": bnc.Reliability(),
@@ -23,18 +24,7 @@ _NODE_ORDERS: dict[str, bnc.NodeOrder] = {
 
 def make_solver(formulation: Formulation, config: Config, seconds: float) -> bnc.Solver:
     search = config.search
-    parameters = bnc.Parameters(
-        lp=config.lp,
-        time_limit=seconds,
-        node_limit=config.node_limit,
-        gap_limit=config.gap_limit,
-        seed=config.seed,
-        propagation=search.propagation,
-        reduced_cost_fixing=search.reduced_cost_fixing,
-        restarts=search.restarts,
-        splitting=search.splitting and config.decomposition.enabled,
-    )
-    solver = bnc.Solver(formulation.model, parameters, defaults=False)
+    solver = bnc.Solver(formulation.model, engine_parameters(config, seconds), defaults=False)
     solver.set_branching(_BRANCHING[search.branching], name=search.branching)
     solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
     for name, constraints in formulation.lazy.items():
@@ -46,7 +36,7 @@ def make_solver(formulation: Formulation, config: Config, seconds: float) -> bnc
 
 
 def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
-    entry, rounding = config.entry, config.rounding
+    entry = config.entry
     if entry.enabled:
         solver.add_separator(
             EntrySeparator(formulation.layout, entry.max_size, entry.max_steps), entry, name="entry"
@@ -55,15 +45,7 @@ def _add_separators(solver: bnc.Solver, formulation: Formulation, config: Config
             solver.add_separator(FortSeparator(formulation.layout), entry, name="entry-forts")
     for name, separator, schedule in optional_separators(formulation.layout, config):
         solver.add_separator(separator, schedule, name=name)
-    for name, family in (("face", config.face), ("modular", config.modular)):
-        if family.enabled:
-            modular = bnc.ModularCuts(
-                family.moduli, name == "face", family.max_length, family.max_coefficient, family.first_length
-            )
-            solver.add_separator(modular, family, name=name)
-    if rounding.enabled:
-        cuts = bnc.RoundingCuts(rounding.multiples, rounding.max_length, rounding.max_coefficient)
-        solver.add_separator(cuts, rounding, name="rounding")
+    add_generic_cuts(solver, config)
 
 
 def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
@@ -71,5 +53,4 @@ def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config
         solver.add_heuristic(
             LocalSearch(formulation, config.heuristics.local_search_effort), name="local-search"
         )
-    if config.heuristics.diving:
-        solver.add_heuristic(bnc.Diving(effort=config.heuristics.diving_effort), name="dive")
+    add_generic_heuristics(solver, config)

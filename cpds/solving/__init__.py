@@ -1,0 +1,1 @@
+"""From a network to a checked result: batches of parts, their searches, and the sum of their bounds."""
