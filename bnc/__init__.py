@@ -1,4 +1,4 @@
-"""Branch and cut for bounded integer programs, with an LP solver for the relaxations only."""
+"""Branch and cut for mixed-integer programs, with an LP solver for the relaxations only."""
 
 from bnc.branching.candidates import Candidates
 from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
@@ -10,15 +10,26 @@ from bnc.log import Log
 from bnc.lp import LpError
 from bnc.model import Model
 from bnc.node_orders import BestBound, DepthFirst, Plunging
+from bnc.nodes import Node, OpenNodes
 from bnc.parameters import Parameters
-from bnc.plugins import BranchingRule, Heuristic, LazyConstraints, NodeOrder, Observer, Propagator, Separator
-from bnc.point import Point
+from bnc.plugins import (
+    BranchingRule,
+    Heuristic,
+    LazyConstraints,
+    NodeOrder,
+    Observer,
+    Presolver,
+    Propagator,
+    Separator,
+    Witness,
+)
+from bnc.point import LpView, Point
 from bnc.result import Result
 from bnc.rows import Rows
 from bnc.schedule import Schedule
 from bnc.search.debug import InvalidCutError
-from bnc.search.nodes import Node, OpenNodes
 from bnc.solver import Solver
+from bnc.standalone import relax
 from bnc.statistics import Statistics
 
 __all__ = [
@@ -33,6 +44,7 @@ __all__ = [
     "LazyConstraints",
     "Log",
     "LpError",
+    "LpView",
     "Model",
     "ModularCuts",
     "MostFractional",
@@ -43,6 +55,7 @@ __all__ = [
     "Parameters",
     "Plunging",
     "Point",
+    "Presolver",
     "Propagator",
     "Pseudocost",
     "Reliability",
@@ -54,4 +67,6 @@ __all__ = [
     "Solver",
     "Statistics",
     "Strong",
+    "Witness",
+    "relax",
 ]

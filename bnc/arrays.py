@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = ["Bools", "Floats", "Ints", "dot", "owners", "pointers"]
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -17,7 +19,7 @@ def pointers(lengths: Ints) -> Ints:
 
 def owners(indptr: Ints) -> Ints:
     """For each entry of a CSR structure, the segment that holds it."""
-    return np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+    return np.arange(len(indptr) - 1).repeat(indptr[1:] - indptr[:-1])
 
 
 def dot(a: Floats, b: Floats) -> float:

@@ -6,6 +6,7 @@ from typing import Literal
 from bnc.arrays import Floats
 
 EventKind = Literal["round", "node", "incumbent", "restart", "finish"]
+Outcome = Literal["branched", "pruned", "solution", "split"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +24,18 @@ class Event:
     round: int = 0
     """Of a `round`: its number at this node; 0 is the LP before any cut."""
     node_bound: float | None = None
-    """Of a `round`: the node's bound after it."""
+    """Of a `round` or a `node`: the node's bound after it; infinite if it has no point within the cutoff."""
     cuts: dict[str, int] = field(default_factory=dict)
     """Of a `round`: the cuts it added, by plug-in."""
     source: str = ""
     """Of an `incumbent`: who found it."""
     solution: Floats | None = field(default=None, repr=False, compare=False)
     """Of an `incumbent`: its values."""
+    node: int | None = None
+    """Of a `node`, which is sent once it is dealt with: its number. The root's is 0."""
+    parent: int | None = None
+    depth: int | None = None
+    column: int | None = None
+    """The column on which its parent branched; none for the root of a part, whose parent was split."""
+    is_up: bool | None = None
+    outcome: Outcome | None = None

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+__all__ = ["stop_on_interrupt"]
+
 
 @contextmanager
 def stop_on_interrupt(stop: threading.Event) -> Iterator[None]:

@@ -23,9 +23,7 @@ class Log:
             return
         self._last = event.seconds
         known = math.isfinite(event.objective) and math.isfinite(event.bound)
-        gap = (
-            f"{max(0, event.objective - event.bound) / max(abs(event.objective), 1e-9):.2%}" if known else "-"
-        )
+        gap = f"{abs(event.objective - event.bound) / max(abs(event.objective), 1e-9):.2%}" if known else "-"
         note = event.source or ("restart" if event.kind == "restart" else "")
         self._print(
             f"{event.seconds:7.2f}s {event.nodes:8} {event.open_nodes:7} {_number(event.bound, '.2f'):>12} "

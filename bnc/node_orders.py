@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bnc.search.nodes import Node, OpenNodes
+from bnc.nodes import Node, OpenNodes
 
 
 class BestBound:
@@ -24,7 +24,7 @@ class Plunging:
     def choose(self, nodes: OpenNodes) -> Node:
         best, newest = nodes.best(), nodes.newest()
         room = nodes.cutoff - best.bound
-        if room < 1:  # with an integral objective all open nodes must be solved, in whatever order
+        if room < nodes.step:  # all open nodes must be solved, in whatever order
             return newest
         is_close = newest.bound - best.bound <= self.reach * room
         return newest if nodes.is_child(newest) and is_close else best

@@ -1,17 +1,23 @@
 """The plug-in kinds. Each is a protocol with one method; an exception in it reaches the caller."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from bnc.arrays import Floats
+from bnc.branching.candidates import Candidates
 from bnc.events import Event
+from bnc.model import Model
+from bnc.nodes import Node, OpenNodes
 from bnc.point import Point
 from bnc.rows import Rows
 
-if TYPE_CHECKING:
-    from bnc.branching.candidates import Candidates
-    from bnc.search.nodes import Node, OpenNodes
+
+class Presolver(Protocol):
+    def presolve(self, model: Model, keep_all: bool) -> Model | None:
+        """A model with the same columns and objective, and no new solution; `None` for no change.
+
+        With `keep_all` it must keep every solution, as there are constraints that it cannot see. Otherwise
+        one optimal solution is enough. Crossing bounds mean that there is none.
+        """
 
 
 class Separator(Protocol):
@@ -54,3 +60,13 @@ class NodeOrder(Protocol):
 
 class Observer(Protocol):
     def notify(self, event: Event) -> None: ...
+
+
+class Witness(Protocol):
+    """Is told the reason for every bound, so that it can write a proof. The root is node 0."""
+
+    def bounded(self, node: int, rows: Rows, duals: Floats, is_ray: bool) -> None:
+        """Multipliers on the LP's rows that bound this node and all below it, or prove it infeasible."""
+
+    def branched(self, node: int, column: int, threshold: float, down: int, up: int) -> None:
+        """Node `down` has `x[column] <= threshold`, and node `up` has `x[column] >= threshold + 1`."""

@@ -1,22 +1,22 @@
-"""What a plug-in is shown."""
+"""What a plug-in is shown: a point, and while its call lasts, the LP behind it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats
-
-if TYPE_CHECKING:
-    from bnc.search.relaxation import Vertex
-    from bnc.search.state import State
+from bnc.arrays import Bools, Floats, Ints
+from bnc.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """An LP optimum, or a proposed solution, in the model's own columns. Do not write to its arrays."""
+    """An LP optimum, or a proposed solution, in the model's own columns. Do not write to its arrays.
+
+    It is plain data: a point that is kept, copied or pickled holds on to nothing of the search.
+    """
 
     x: Floats
     active: Bools
@@ -29,19 +29,122 @@ class Point:
     """The run's seeded generator; drawing from any other makes runs unrepeatable."""
     work: int = 0
     """The LP work of the run so far: a repeatable clock, by which a plug-in can pace itself."""
-    # The engine's own plug-ins work on its internals, which are in the columns that are still free.
-    _state: State | None = field(default=None, repr=False)
-    _vertex: Vertex | None = field(default=None, repr=False)
+    reduced: Floats | None = field(default=None, repr=False)
+    """What `reduced_costs` are taken from."""
+    _lp: LpView | None = field(default=None, repr=False)
 
     @property
     def reduced_costs(self) -> Floats:
         """Zero for the columns that are not active, and where the point does not come from an LP."""
-        reduced = np.zeros(len(self.x))
-        if self._state is not None and self._vertex is not None:
-            reduced[self._state.scope.columns] = self._vertex.reduced
-        return reduced * self.active
+        return np.zeros(len(self.x)) if self.reduced is None else self.reduced * self.active
 
-    def _internals(self) -> tuple[State, Vertex]:
-        if self._state is None or self._vertex is None:
-            raise ValueError("this plug-in needs a point that comes from the search's own LP")
-        return self._state, self._vertex
+    @property
+    def lp(self) -> LpView:
+        """The LP that `x` solves. It is there only during the call that the point was given to."""
+        if self._lp is None:
+            raise ValueError(
+                "this point has no LP: it was proposed, built by hand or kept beyond a plug-in's call"
+            )
+        return self._lp
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lp": None}
+
+
+class LpView(Protocol):
+    """The LP at a point, read-only, as a minimisation in the model's own columns.
+
+    Columns that the search has fixed for good, or left to another part, are fixed here and occur in no row.
+    """
+
+    @property
+    def objective(self) -> Floats:
+        """The model's; negated if it maximises, and scaled by a power of two if it is tiny."""
+
+    @property
+    def integer(self) -> Bools: ...
+
+    @property
+    def priority(self) -> Ints: ...
+
+    @property
+    def rows(self) -> Rows:
+        """What presolve has left of the model's rows, then the cuts and lazy rows now in the LP."""
+
+    @property
+    def num_model_rows(self) -> int: ...
+
+    @property
+    def lower(self) -> Floats:
+        """The bounds at this node."""
+
+    @property
+    def upper(self) -> Floats: ...
+
+    @property
+    def global_lower(self) -> Floats:
+        """The bounds that hold at all nodes. A cut may rely on these, and on no tighter ones."""
+
+    @property
+    def global_upper(self) -> Floats: ...
+
+    @property
+    def fractional(self) -> Ints:
+        """The integer columns whose value is not integral."""
+
+    @property
+    def duals(self) -> Floats:
+        """Per row: positive where its lower side binds, negative where its upper side does."""
+
+    @property
+    def basic_columns(self) -> Bools: ...
+
+    @property
+    def basic_rows(self) -> Bools:
+        """The rows whose activity is basic. Each other row is at one of its sides."""
+
+    @property
+    def bound(self) -> float:
+        """The LP's optimum, as the duals prove it."""
+
+    @property
+    def cutoff(self) -> float:
+        """Only solutions of at most this value are still of interest. It follows the search."""
+
+    @property
+    def incumbent(self) -> Floats | None:
+        """The best solution so far. It follows the search."""
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the root's cuts have slowed down, so that costly heuristics are worth a try."""
+
+    @property
+    def share(self) -> float:
+        """The part of the search's work that this plug-in's earlier calls have had."""
+
+    def inverse_rows(self, columns: Ints) -> Rows:
+        """For each of these basic columns its row of the basis inverse: one multiplier per LP row."""
+
+    def tableau_rows(self, columns: Ints) -> Rows:
+        """For each of these basic columns an equation with right side 0, in which it is the only basic one.
+
+        With n columns, index `n + i` stands for the activity of row i.
+        """
+
+    def probe(self, lower: Floats, upper: Floats, cut_rounds: int = 0, cutoff: bool = True) -> Point | None:
+        """The LP optimum within tighter bounds, after propagation, or `None` if no better solution is there.
+
+        An integral optimum is checked, becomes the incumbent and gives `None` too. The point has its own
+        `lp` and can be probed further. Only heuristics get `cut_rounds`. Without `cutoff`, points worse
+        than the incumbent are returned too. The search's own LP is restored after the plug-in's call.
+        """
+
+    def search(self, lower: Floats, upper: Floats, max_nodes: int) -> bool:
+        """For heuristics: branch and cut within these bounds and the global ones. True if it improved."""
+
+    def count_work(self, work: int) -> None:
+        """Add a plug-in's own effort to `Point.work`. A unit is about two nanoseconds."""
+
+    def check_stop(self) -> None:
+        """Leave the plug-in if a limit is reached. Call it in long loops, and let its exception pass."""

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from bnc.arrays import Floats
+from bnc.rows import Rows
 from bnc.statistics import Statistics
 
-Status = Literal["optimal", "infeasible", "time_limit", "node_limit", "gap_limit", "interrupted"]
+Status = Literal["optimal", "infeasible", "unbounded", "time_limit", "node_limit", "gap_limit", "interrupted"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,10 +18,14 @@ class Result:
     objective: float
     """Infinite without a solution."""
     bound: float
-    """No solution has a lower objective."""
+    """No solution has a better objective."""
     lp_bound: float
     """The optimum of the first LP."""
     root_bound: float
     """The LP bound when the root was left, not rounded up."""
     seconds: float
     stats: Statistics = field(repr=False)
+    cuts: Rows = field(default_factory=Rows.empty, repr=False)
+    """The cuts and lazy rows in the LP when the root was left. They hold within `root_box`."""
+    root_box: tuple[Floats, Floats] | None = field(default=None, repr=False)
+    """The lower and upper bounds at that time, tightened by presolve and by the incumbent's value."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -32,7 +34,7 @@ class Rows:
         upper: ArrayLike = np.inf,
     ) -> Rows:
         """Rows from CSR arrays. `data` and the sides may be scalars."""
-        starts, columns = np.array(indptr, np.int64), np.array(indices, np.int64)
+        starts, columns = _positions(indptr, "index pointer"), _positions(indices, "column")
         count = len(starts) - 1
         return Rows(
             starts, columns, _filled(data, len(columns)), _filled(lower, count), _filled(upper, count)
@@ -48,7 +50,11 @@ class Rows:
         upper: ArrayLike = np.inf,
     ) -> Rows:
         """`count` rows from (row, column, coefficient) entries in any order. Repeated entries add up."""
-        row, column = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
+        row, column = _positions(rows, "row"), _positions(columns, "column")
+        if len(row) != len(column):
+            raise ValueError(f"there are {len(row)} rows for {len(column)} columns")
+        if row.max(initial=-1) >= count:
+            raise ValueError(f"row {row.max()} is outside 0..{count - 1}")
         width = int(column.max(initial=0)) + 1
         keys, position = np.unique(row * width + column, return_inverse=True)
         sums = np.bincount(position, _filled(data, len(row)), len(keys))
@@ -102,13 +108,32 @@ class Rows:
     def lengths(self) -> Ints:
         return self.indptr[1:] - self.indptr[:-1]
 
+    @cached_property
+    def width(self) -> int:
+        """One more than the highest column."""
+        return int(self.indices.max(initial=-1)) + 1
+
     def take(self, which: Ints | Bools) -> Rows:
         """The rows that an index array or a mask selects."""
-        chosen = np.flatnonzero(which) if which.dtype == np.bool_ else np.asarray(which, np.int64)
+        chosen = np.arange(len(self))[which] if len(which) else np.empty(0, np.int64)
         indptr, indices, data = _gather(self.indptr, self.indices, self.data, chosen)
         return Rows(indptr, indices, data, self.lower[chosen], self.upper[chosen])
 
+    def matrix(self, num_columns: int) -> Any:
+        """A as a scipy `csr_array`."""
+        from scipy.sparse import csr_array
+
+        return csr_array((self.data, self.indices, self.indptr), shape=(len(self), num_columns), copy=True)
+
+    def by_column(self, num_columns: int) -> tuple[Ints, Ints, Floats]:
+        """A in CSC form: the index pointer, and the row and coefficient of each entry."""
+        if num_columns < self.width:
+            raise ValueError(f"a row has column {self.width - 1}, outside 0..{num_columns - 1}")
+        return _transpose(self.indptr, self.indices, self.data, num_columns)
+
     def activity(self, x: Floats) -> Floats:
+        if len(x) < self.width:
+            raise ValueError(f"a row has column {self.width - 1}, but the point only {len(x)} values")
         return _multiply(self.indptr, self.indices, self.data, np.ascontiguousarray(x, np.float64))
 
     def violation(self, x: Floats) -> Floats:
@@ -117,9 +142,29 @@ class Rows:
         return np.maximum(self.lower - activity, activity - self.upper)
 
 
+def _positions(values: ArrayLike, name: str) -> Ints:
+    """A cast alone would turn 1.7 and "7" into columns, and -1 would reach into another row."""
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise ValueError(f"each {name} must be a single number, in a flat list")
+    if array.dtype.kind not in "iu" or array.min(initial=0) < 0:
+        for value in values if isinstance(values, list | tuple) else array.tolist():
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, Real)
+                or not (0 <= float(value) < 2**53 and value % 1 == 0)
+            ):
+                shown = value.item() if isinstance(value, np.generic) else value
+                raise ValueError(f"{name} {shown!r} is not a whole number of at least 0")
+    return array.astype(np.int64)
+
+
 def _filled(values: ArrayLike, count: int) -> Floats:
     filled = np.empty(count)
-    filled[:] = values
+    try:
+        filled[:] = values
+    except ValueError as error:
+        raise ValueError(f"expected one number or {count} of them: {error}") from None
     return filled
 
 
@@ -135,6 +180,22 @@ def _gather(indptr: Ints, indices: Ints, data: Floats, chosen: Ints) -> tuple[In
             columns[entry] = indices[entry + shift]
             values[entry] = data[entry + shift]
     return starts, columns, values
+
+
+@kernel
+def _transpose(indptr: Ints, indices: Ints, data: Floats, width: int) -> tuple[Ints, Ints, Floats]:
+    start = np.zeros(width + 2, np.int64)
+    for column in indices:
+        start[column + 2] += 1
+    for column in range(width):
+        start[column + 2] += start[column + 1]
+    rows, values = np.empty(len(indices), np.int64), np.empty(len(indices))
+    for row in range(len(indptr) - 1):
+        for entry in range(indptr[row], indptr[row + 1]):
+            place = start[indices[entry] + 1]
+            rows[place], values[place] = row, data[entry]
+            start[indices[entry] + 1] += 1
+    return start[:-1], rows, values
 
 
 @kernel

@@ -15,15 +15,21 @@ from bnc.interrupt import stop_on_interrupt
 from bnc.model import Model
 from bnc.node_orders import Plunging
 from bnc.parameters import Parameters
-from bnc.plugins import BranchingRule, Heuristic, LazyConstraints, NodeOrder, Observer, Propagator, Separator
-from bnc.result import Result, Status
+from bnc.plugins import (
+    BranchingRule,
+    Heuristic,
+    LazyConstraints,
+    NodeOrder,
+    Observer,
+    Presolver,
+    Propagator,
+    Separator,
+    Witness,
+)
+from bnc.result import Result
 from bnc.schedule import Schedule
-from bnc.search.relaxation import Stopped
+from bnc.search.main import solve
 from bnc.search.run import Plugins, Registered, Run
-from bnc.search.scope import Scope
-from bnc.search.solutions import offer
-from bnc.search.state import Role, State
-from bnc.search.tree import search
 
 Plugin = TypeVar("Plugin")
 
@@ -33,7 +39,7 @@ class Solver:
 
     def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
         self._model, self._parameters = model, parameters or Parameters()
-        self._names = {"pool", "rows"}
+        self._names = {"pool", "rows", "splitting"}
         self._plugins = Plugins(
             Registered(Reliability(), "Reliability", Schedule()),
             Registered(Plunging(), "Plunging", Schedule()),
@@ -43,6 +49,9 @@ class Solver:
             self.add_separator(ModularCuts(whole_face=True), at_the_root)
             self.add_separator(RoundingCuts(), at_the_root)
             self.add_heuristic(Diving())
+
+    def add_presolver(self, presolver: Presolver, *, name: str | None = None) -> None:
+        self._plugins.presolvers.append(self._register(presolver, "presolve", name))
 
     def add_lazy(self, constraints: LazyConstraints, *, name: str | None = None) -> None:
         self._plugins.lazy.append(self._register(constraints, "enforce", name))
@@ -75,36 +84,30 @@ class Solver:
         self,
         *,
         start: ArrayLike | None = None,
-        known_bound: float = -np.inf,
+        known_bound: float | None = None,
         stop: threading.Event | None = None,
         debug_solution: ArrayLike | None = None,
+        witness: Witness | None = None,
     ) -> Result:
         """Search until the optimum is proved, a limit is hit, `stop` is set or Ctrl-C is pressed.
 
-        `start` is checked like any heuristic solution. `known_bound` is a lower bound that the caller
-        vouches for. A cut that `debug_solution` violates raises `InvalidCutError`.
+        `start` is checked like any heuristic solution. `known_bound` is a bound on the optimum that the
+        caller vouches for. A cut that `debug_solution` violates raises `InvalidCutError`. With a `witness`,
+        the search takes no step that cannot be told to it.
         """
-        model, stop = self._model, stop or threading.Event()
-        debug = None if debug_solution is None else np.asarray(debug_solution, np.float64)
+        model, parameters, plugins = self._model, self._parameters, replace(self._plugins)
+        debug = None if debug_solution is None else np.array(debug_solution, np.float64)
         if debug is not None and debug.shape != (model.num_columns,):
             raise ValueError(f"debug_solution has {debug.size} values for {model.num_columns} columns")
-        with stop_on_interrupt(stop):
-            run = Run(model, self._parameters, replace(self._plugins), stop, debug)
-            if (model.lower > model.upper).any() or (model.rows.lower > model.rows.upper).any():
-                return _no_solution(run)
-            state = State(run, Role(), Scope.whole(model.num_columns), model, 0.0)
-            state.raise_bound(known_bound)
-            run.stats.nodes = 1
-            try:
-                if start is not None:
-                    offer(state, np.asarray(start, np.float64), "start")
-                state.check_stop()
-                search(state)
-            except Stopped:
-                pass
-            state.open_nodes *= state.bound < state.value
-            state.emit("finish")
-        return _result(state)
+        if witness is not None:
+            parameters = replace(
+                parameters, propagation=False, reduced_cost_fixing=False, restarts=False, splitting=False
+            )
+            plugins = replace(plugins, presolvers=[], propagators=[])
+        with stop_on_interrupt(stop := stop or threading.Event()):
+            run = Run(model, parameters, plugins, stop, debug, witness)
+            bound = -np.inf if known_bound is None else run.frame.inward(known_bound)
+            return solve(run, None if start is None else np.asarray(start, np.float64), bound)
 
     def _register(
         self, plugin: Plugin, method: str, name: str | None, schedule: Schedule | None = None
@@ -116,25 +119,3 @@ class Solver:
         unique = next(candidate for candidate in names if candidate not in self._names)
         self._names.add(unique)
         return Registered(plugin, unique, schedule or Schedule())
-
-
-def _result(state: State) -> Result:
-    run, bound = state.run, min(state.rounded(state.bound), state.value)
-    if bound == np.inf:
-        return _no_solution(run)
-    status: Status = "optimal" if state.is_solved else run.stopped_by or "interrupted"
-    return Result(
-        status=status,
-        x=state.incumbent,
-        objective=state.value,
-        bound=state.value if state.is_solved else bound,
-        lp_bound=state.lp_bound,
-        root_bound=state.root_bound,
-        seconds=run.seconds,
-        stats=run.stats,
-    )
-
-
-def _no_solution(run: Run) -> Result:
-    bounds = dict.fromkeys(("objective", "bound", "lp_bound", "root_bound"), np.inf)
-    return Result(status="infeasible", x=None, seconds=run.seconds, stats=run.stats, **bounds)

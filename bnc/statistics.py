@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 
 from bnc.jit import clock
@@ -44,19 +42,14 @@ class Statistics:
         self.lp_seconds += seconds
         self.work += (iterations + _ITERATIONS_PER_SOLVE) * (nonzeros + _SMALLEST_LP)
 
-    @contextmanager
-    def call(self, name: str, kind: str) -> Iterator[PluginStatistics]:
-        """Time one call. Whatever a heuristic sets in motion is on its own account."""
-        nested = self._in_heuristic
-        record = PluginStatistics(kind) if nested else self.plugins.setdefault(name, PluginStatistics(kind))
-        self._in_heuristic = nested or kind == "heuristic"
-        started = clock()
-        try:
-            yield record
-        finally:
-            self._in_heuristic = nested
-            record.calls += 1
-            record.seconds += clock() - started
+    def call(self, name: str, kind: str) -> _Call:
+        """Time one call, as a context. Whatever a heuristic sets in motion is on its own account."""
+        record = None if self._in_heuristic else self.plugins.get(name)
+        if record is None:
+            record = PluginStatistics(kind)
+            if not self._in_heuristic:
+                self.plugins[name] = record
+        return _Call(self, record)
 
     def credit(self, name: str, kept: int, gain: float) -> None:
         if not self._in_heuristic:
@@ -78,6 +71,25 @@ class Statistics:
         ]
         lines.append(f"LP: {self.lp_solves} solves, {self.lp_iterations} iterations, {self.lp_seconds:.2f} s")
         return "\n".join(lines)
+
+
+class _Call:
+    """A class, since a generator would cost more than many of the calls that it times."""
+
+    __slots__ = "_nested", "_record", "_started", "_stats"
+
+    def __init__(self, stats: Statistics, record: PluginStatistics) -> None:
+        self._stats, self._record, self._nested = stats, record, stats._in_heuristic
+        self._started = clock()
+
+    def __enter__(self) -> PluginStatistics:
+        self._stats._in_heuristic = self._nested or self._record.kind == "heuristic"
+        return self._record
+
+    def __exit__(self, *_: object) -> None:
+        self._stats._in_heuristic = self._nested
+        self._record.calls += 1
+        self._record.seconds += clock() - self._started
 
 
 def _add_numbers(total: Statistics | PluginStatistics, part: Statistics | PluginStatistics) -> None:

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.arrays import Floats
+from bnc.arrays import Floats, Ints
 from bnc.branching.candidates import Candidates
+from bnc.jit import kernel
+
+_NO_GAIN = 1e-6
 
 
 class MostFractional:
@@ -15,7 +18,7 @@ class MostFractional:
 
 class Pseudocost:
     def choose(self, candidates: Candidates) -> int:
-        return int(_score(candidates.estimates()).argmax())
+        return _rank(candidates.estimates(), candidates.observations(), 0.0, 0)[0]
 
 
 @dataclass(frozen=True)
@@ -29,18 +32,17 @@ class Reliability:
     max_iterations: int = 100
 
     def choose(self, candidates: Candidates) -> int:
-        scores = _score(candidates.estimates())
-        unreliable = candidates.observations() < self.threshold
-        order = np.argsort(-scores, kind="stable")
-        scores[unreliable] = -1
+        best, top, doubtful = _rank(
+            candidates.estimates(), candidates.observations(), float(self.threshold), self.max_probes
+        )
         misses = 0
-        for position in order[unreliable[order]][: self.max_probes].tolist():
-            score = _score(np.array(candidates.probe(position, self.max_iterations)))
-            misses = 0 if score > scores.max() else misses + 1
-            scores[position] = score
+        for position in doubtful.tolist():
+            down, up = candidates.probe(position, self.max_iterations)
+            score = max(down, _NO_GAIN) * max(up, _NO_GAIN)
+            best, top, misses = (position, score, 0) if score > top else (best, top, misses + 1)
             if misses == self.lookahead or score == np.inf:
                 break
-        return int(scores.argmax())
+        return best
 
 
 @dataclass(frozen=True)
@@ -53,5 +55,21 @@ class Strong(Reliability):
     max_iterations: int = 500
 
 
-def _score(gains: Floats) -> Floats:
-    return np.maximum(gains, 1e-6).prod(0)
+@kernel
+def _rank(estimates: Floats, observations: Ints, threshold: float, most: int) -> tuple[int, float, Ints]:
+    """The best reliable candidate and its score, and the `most` promising of the others, best first."""
+    best, top, count = 0, -1.0, 0
+    doubtful, scores = np.empty(len(observations), np.int64), np.empty(len(observations))
+    for position in range(len(observations)):
+        score = max(estimates[0, position], _NO_GAIN) * max(estimates[1, position], _NO_GAIN)
+        if observations[position] >= threshold:
+            if score > top:
+                best, top = position, score
+            continue
+        place = count
+        while place and scores[place - 1] < score:
+            doubtful[place], scores[place] = doubtful[place - 1], scores[place - 1]
+            place -= 1
+        doubtful[place], scores[place] = position, score
+        count = min(count + 1, most)
+    return best, top, doubtful[:count]

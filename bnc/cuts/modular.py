@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.cuts.chvatal import IntegerSystem
+from bnc.cuts.chvatal import IntegerSystem, Roundings
 from bnc.cuts.elimination import eliminate
 from bnc.point import Point
 from bnc.rows import Rows
@@ -40,23 +40,23 @@ class ModularCuts:
             raise ValueError("moduli must lie between 2 and 127")
 
     def separate(self, point: Point) -> Rows | None:
-        state, vertex = point._internals()
-        x = vertex.x
-        flip = state.upper - x < x - state.lower
-        system = target = IntegerSystem.at(
-            x, vertex.rows, state.lower, state.upper, state.model.integer, flip
-        )
+        return self.derive(point).cuts
+
+    def derive(self, point: Point) -> Roundings:
+        """The cuts with their multipliers, for a proof."""
+        lp, x = point.lp, point.x
+        lower, upper = lp.global_lower, lp.global_upper
+        system = target = IntegerSystem.at(x, lp.rows, lower, upper, lp.integer, upper - x < x - lower)
         tight = system.slack < _ZERO
         if self.whole_face:
-            tight &= np.abs(vertex.duals) > _ZERO
-            movable = (np.abs(vertex.reduced) < _ZERO) & (vertex.lower < vertex.upper)
+            tight &= np.abs(lp.duals) > _ZERO
+            movable = (np.abs(point.reduced_costs) < _ZERO) & point.active
             target = system._replace(z=np.maximum(system.z, _FACE_VALUE * movable))
         rows, fractional = np.flatnonzero(tight), target.z > _ZERO
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
         batches = []
-        for q in self.moduli:
+        for q in self.moduli if len(rows) else ():
             multipliers, operations = eliminate(target, point.rng.permutation(rows), fractional, q, length)
             batches.append(multipliers)
-            state.run.stats.work += _WORK_PER_OPERATION * operations
-        cuts = system.round(Rows.stack(batches), _MULTIPLES, length, self.max_coefficient)
-        return state.scope.globalise(cuts)
+            lp.count_work(_WORK_PER_OPERATION * operations)
+        return system.round(Rows.stack(batches), _MULTIPLES, length, self.max_coefficient)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.cuts.chvatal import IntegerSystem
+from bnc.cuts.chvatal import IntegerSystem, Roundings
 from bnc.point import Point
 from bnc.rows import Rows
 
@@ -22,17 +22,17 @@ class RoundingCuts:
     """Rows of the inverse tried in a round."""
 
     def separate(self, point: Point) -> Rows | None:
-        state, vertex = point._internals()
-        x = vertex.x
-        sources = np.flatnonzero(state.fractional(x) & vertex.basic_columns)
-        if not len(sources):
-            return None
-        sources = point.rng.permutation(sources)[: self.max_sources]
-        flip = state.upper - x < np.where(vertex.basic_columns, 1e-6, x - state.lower)
-        system = IntegerSystem.at(x, vertex.rows, state.lower, state.upper, state.model.integer, flip)
+        return self.derive(point).cuts
+
+    def derive(self, point: Point) -> Roundings:
+        """The cuts with their multipliers, for a proof."""
+        lp, x = point.lp, point.x
+        lower, upper = lp.global_lower, lp.global_upper
+        sources = point.rng.permutation(lp.fractional[lp.basic_columns[lp.fractional]])[: self.max_sources]
+        flip = upper - x < np.where(lp.basic_columns & np.isfinite(lower), 1e-6, x - lower)
+        system = IntegerSystem.at(x, lp.rows, lower, upper, lp.integer, flip)
         batches = []
-        for start in range(0, len(sources), _BATCH):
-            state.check_stop()
-            multipliers = state.relaxation.lp.inverse_rows(sources[start : start + _BATCH])
-            batches.append(system.round(multipliers, self.multiples, self.max_length, self.max_coefficient))
-        return state.scope.globalise(Rows.stack(batches))
+        for start in range(0, len(sources) if system.sign.any() else 0, _BATCH):
+            lp.check_stop()
+            batches.append(lp.inverse_rows(sources[start : start + _BATCH]))
+        return system.round(Rows.stack(batches), self.multiples, self.max_length, self.max_coefficient)

@@ -7,11 +7,6 @@ import numpy as np
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
 from bnc.point import Point
-from bnc.search.cutting import CutLoop
-from bnc.search.propagation import transpose
-from bnc.search.relaxation import Vertex, WarmStart
-from bnc.search.state import State
-from bnc.search.steps import fix_by_reduced_costs, propagate
 
 
 @dataclass(frozen=True)
@@ -32,62 +27,43 @@ class Diving:
             raise ValueError("share must be above 0 and at most 1")
 
     def propose(self, point: Point) -> None:
-        state, vertex = point._internals()
-        if not (state.is_root_slow and state.may_spend("dive", self.effort)):
+        lp = point.lp
+        if not lp.is_slow or lp.share > self.effort:
             return
-        relaxation, start = state.relaxation, WarmStart.of(vertex)
-        mark = relaxation.mark()
-        with state.spending("dive"):
-            self._dive(state, vertex, point.depth + 1)
-        relaxation.set_bounds(vertex.lower, vertex.upper)
-        relaxation.roll_back(mark, start)
-
-    def _dive(self, state: State, vertex: Vertex, depth: int) -> None:
-        value, failures, most = state.value, 0, np.inf
-        mark = state.relaxation.mark()
-        while failures <= self.max_failures:
-            columns = self._batch(state, vertex, most)
-            if not len(columns):
-                return
-            below = self._descend(state, vertex, columns, True, depth)
-            if below is None and state.value == value and len(columns) == 1:
-                below = self._descend(state, vertex, columns, False, depth)
+        rows = lp.rows.take(np.arange(lp.num_model_rows))
+        pattern = rows.indptr, rows.indices, *rows.by_column(len(point.x))[:2]
+        cutoff, failures, most = lp.cutoff, 0, np.inf
+        while failures <= self.max_failures and len(point.lp.fractional):
+            columns = self._batch(point, lp.priority, pattern, most)
+            below = self._descend(point, columns, True)
+            if below is None and lp.cutoff == cutoff and len(columns) == 1:
+                below = self._descend(point, columns, False)
                 if below is None:
                     return
-            if state.value < value:
+            if lp.cutoff < cutoff:
                 return
             if below is None:
                 failures, most = failures + 1, len(columns) // 2
             else:
-                vertex, most = below, most * 2
-                state.relaxation.retire(state.run.parameters.cut_age, mark)
+                point, most = below, most * 2
 
-    def _batch(self, state: State, vertex: Vertex, most: float) -> Ints:
-        columns = state.branchable(vertex.x)
-        fractions = vertex.x[columns] % 1 + 0.02 * state.run.rng.random(len(columns))
-        rows = state.model.rows
+    def _batch(self, point: Point, priority: Ints, pattern: tuple[Ints, ...], most: float) -> Ints:
+        fractional = point.lp.fractional
+        columns = fractional[priority[fractional] == priority[fractional].max()]
+        fractions = point.x[columns] % 1 + 0.02 * point.rng.random(len(columns))
         count = int(max(1, min(most, self.share * len(columns))))
-        column_start, column_rows = transpose(rows.indptr, rows.indices, len(vertex.x))
+        is_fractional = np.zeros(len(point.x), np.bool_)
+        is_fractional[fractional] = True
+        indptr, indices, column_start, column_rows = pattern
         order = columns[np.argsort(-fractions)]
         return _spread(
-            rows.indptr,
-            rows.indices,
-            column_start,
-            column_rows,
-            state.fractional(vertex.x),
-            order,
-            count,
-            int(1 / self.share),
+            indptr, indices, column_start, column_rows, is_fractional, order, count, int(1 / self.share)
         )
 
-    def _descend(self, state: State, vertex: Vertex, columns: Ints, up: bool, depth: int) -> Vertex | None:
-        lower, upper = fix_by_reduced_costs(state, vertex)
-        (lower if up else upper)[columns] = np.floor(vertex.x[columns]) + up
-        changed = np.flatnonzero((lower != vertex.lower) | (upper != vertex.upper))
-        if not propagate(state, lower, upper, depth, changed):
-            return None
-        state.relaxation.set_bounds(lower, upper)
-        return CutLoop(state, depth, self.cut_rounds, "dive").run()
+    def _descend(self, point: Point, columns: Ints, up: bool) -> Point | None:
+        lower, upper = point.lp.lower.copy(), point.lp.upper.copy()
+        (lower if up else upper)[columns] = np.floor(point.x[columns]) + up
+        return point.lp.probe(lower, upper, self.cut_rounds)
 
 
 @kernel

@@ -1,8 +1,8 @@
 """LP back ends. They see relaxations only: nothing here can mark a column as integer."""
 
-from bnc.lp.protocol import Basis, Lp, LpError, LpFactory, LpSolution, LpStatus
+from bnc.lp.protocol import COLD_ATTEMPTS, Basis, Lp, LpError, LpFactory, LpSolution, LpStatus
 
-__all__ = ["Basis", "Lp", "LpError", "LpFactory", "LpSolution", "LpStatus", "backend"]
+__all__ = ["COLD_ATTEMPTS", "Basis", "Lp", "LpError", "LpFactory", "LpSolution", "LpStatus", "backend"]
 
 
 def backend(name: str) -> LpFactory:

@@ -1,7 +1,9 @@
 """Gurobi's dual simplex method."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import Any
 
 import gurobipy as gp
@@ -17,21 +19,61 @@ from bnc.rows import Rows
 _STATUS = {
     GRB.OPTIMAL: LpStatus.OPTIMAL,
     GRB.INFEASIBLE: LpStatus.INFEASIBLE,
+    GRB.UNBOUNDED: LpStatus.UNBOUNDED,
     GRB.ITERATION_LIMIT: LpStatus.STOPPED,
     GRB.INTERRUPTED: LpStatus.STOPPED,
 }
 _SOLVE_BATCH = 256
+_USUAL = {"FeasibilityTol": 1e-6, "OptimalityTol": 1e-6, "Method": 1, "ScaleFlag": -1, "Quad": -1}
+_TIGHT = {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
+_COLD = (
+    _TIGHT,
+    _TIGHT | {"ScaleFlag": 0, "Quad": 1},
+    {"Method": 0, "ScaleFlag": 2},
+    {"ScaleFlag": 1, "Quad": 1},
+)
 _thread = threading.local()  # an environment must not be shared between threads
 
 
-def _environment() -> gp.Env:
-    if not hasattr(_thread, "environment"):
+class _Licence:
+    """A thread's environment. It holds a licence token, so it ends with the last of the thread's LPs."""
+
+    def __init__(self) -> None:
         settings = {"OutputFlag": 0, "Threads": 1, "Method": 1, "InfUnbdInfo": 1, "Presolve": 0}
         try:
-            _thread.environment = gp.Env(params=settings)
+            self.environment = gp.Env(params=settings)
         except gp.GurobiError as error:
             raise LpError(f"Gurobi has no usable licence ({error}); use --lp highs") from error
-    return _thread.environment
+        self.users = 0
+        # In the main thread, Gurobi puts a handler of its own in place of Python's and swallows Ctrl-C.
+        self._worker = (
+            ThreadPoolExecutor(1) if threading.current_thread() is threading.main_thread() else None
+        )
+
+    @staticmethod
+    def take() -> "_Licence":
+        if not (getattr(_thread, "licence", None) and _thread.licence.users):
+            _thread.licence = _Licence()
+        _thread.licence.users += 1
+        return _thread.licence
+
+    def give_back(self) -> None:
+        self.users -= 1
+        if not self.users:
+            self.environment.dispose()
+            if self._worker:
+                self._worker.shutdown()
+
+    def optimize(self, model: gp.Model, callback: Callable[[gp.Model, int], None]) -> None:
+        if self._worker is None:
+            return model.optimize(callback)
+        solving = self._worker.submit(model.optimize, callback)
+        try:
+            solving.result()
+        except KeyboardInterrupt:
+            model.terminate()
+            wait([solving])
+            raise
 
 
 class GurobiLp:
@@ -40,7 +82,9 @@ class GurobiLp:
     def __init__(
         self, objective: Floats, lower: Floats, upper: Floats, seed: int, should_stop: Callable[[], bool]
     ) -> None:
-        self._model: Any = gp.Model(env=_environment())
+        self._licence = _Licence.take()
+        self._model: Any = gp.Model(env=self._licence.environment)
+        self._is_cold = False
         self._model.Params.Seed = seed % 2_000_000_000
         self._x: Any = self._model.addMVar(len(objective), lb=lower, ub=upper, obj=objective)
         self._columns = self._x.tolist()
@@ -89,7 +133,7 @@ class GurobiLp:
         model = self._model
         model.Params.IterationLimit = GRB.INFINITY if max_iterations is None else max_iterations
         try:
-            model.optimize(self._poll)
+            self._licence.optimize(model, self._poll)
         except gp.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise LpError(
@@ -97,13 +141,21 @@ class GurobiLp:
                     f"{model.NumConstrs} rows; use --lp highs, or a full licence"
                 ) from error
             raise LpError(f"Gurobi failed ({error}); use --lp highs") from error
+        answer = self._answer()
+        if self._is_cold:
+            self._is_cold = False
+            self._set(_USUAL)
+        return answer
+
+    def _answer(self) -> LpSolution:
+        model = self._model
         status, iterations = _STATUS.get(model.Status, LpStatus.FAILED), int(model.IterCount)
         if status is LpStatus.OPTIMAL:
             return LpSolution(status, iterations, model.ObjVal, self._x.X, self._per_row("Pi"))
         if status is LpStatus.INFEASIBLE:
             return LpSolution(status, iterations, np.inf, duals=-self._per_row("FarkasDual"))
         try:
-            return LpSolution(status, iterations, model.ObjVal)
+            return LpSolution(status, iterations, model.ObjVal if status is LpStatus.STOPPED else -np.inf)
         except AttributeError:
             return LpSolution(status, iterations, -np.inf)
 
@@ -140,9 +192,38 @@ class GurobiLp:
         self._model.setAttr("CBasis", self._constraints, statuses.tolist())
         self._model.update()
 
-    def forget(self) -> None:
+    def snapshot(self) -> list[Basis]:
+        columns, rows = self.basic()
+        at_upper = np.array(
+            [column is not None and column.VBasis == GRB.NONBASIC_UPPER for column in self._ranges], bool
+        )
+        return [Basis(columns, rows, self._x.VBasis == GRB.NONBASIC_UPPER, at_upper)]
+
+    def restore(self, snapshot: list[Basis], origin: Ints | None = None) -> bool:
+        basis = snapshot[0]
+        if origin is not None:
+            basic, at_upper = (
+                np.append(basis.basic_rows, True)[origin],
+                np.append(basis.rows_at_upper, False)[origin],
+            )
+            if (~basic).sum() < (~basis.basic_rows).sum():
+                return False
+            snapshot[0] = basis = replace(basis, basic_rows=basic, rows_at_upper=at_upper)
+        self.set_basis(basis)
+        return True
+
+    def forget(self, attempt: int = 0) -> None:
         self._model.reset()
-        self._model.Params.NumericFocus = 2
+        self._set({"NumericFocus": 2, **_COLD[attempt]})
+        self._is_cold = True
+
+    def close(self) -> None:
+        self._model.dispose()
+        self._licence.give_back()
+
+    def _set(self, parameters: Mapping[str, float]) -> None:
+        for name, value in parameters.items():
+            self._model.setParam(name, value)
 
     def _per_row(self, attribute: str) -> Floats:
         return np.array(self._model.getAttr(attribute, self._constraints), np.float64)

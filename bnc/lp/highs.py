@@ -1,5 +1,6 @@
 """HiGHS's dual simplex method."""
 
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,7 @@ from bnc.rows import Rows
 _STATUS = {
     HighsModelStatus.kOptimal: LpStatus.OPTIMAL,
     HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
+    HighsModelStatus.kUnbounded: LpStatus.UNBOUNDED,
     HighsModelStatus.kObjectiveBound: LpStatus.CUTOFF,
     HighsModelStatus.kIterationLimit: LpStatus.STOPPED,
     HighsModelStatus.kInterrupt: LpStatus.STOPPED,
@@ -22,6 +24,21 @@ _BASIS_STATUS = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kUpper, High
 _DEVEX = 1
 _NO_LIMIT = 2**31 - 1
 _UNSCALED_RANGE = 1e3
+_UNWATCHED_WORK = 2e7  # iterations times nonzeros that take too little time to look for a stop request in
+_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+_USUAL = {
+    "primal_feasibility_tolerance": 1e-7,
+    "dual_feasibility_tolerance": 1e-7,
+    "simplex_strategy": 1,
+    "presolve": "off",
+}
+_TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+_COLD = (
+    _TIGHT | {"simplex_scale_strategy": 2},
+    _TIGHT | {"simplex_scale_strategy": 0},
+    {"simplex_scale_strategy": 4, "simplex_strategy": 4},
+    {"simplex_scale_strategy": 2, "presolve": "on"},
+)
 
 
 class HighsLp:
@@ -29,10 +46,18 @@ class HighsLp:
         self, objective: Floats, lower: Floats, upper: Floats, seed: int, should_stop: Callable[[], bool]
     ) -> None:
         self._highs: Any = highspy._core._Highs()
-        self._width = len(objective)
+        self._width, self._should_stop = len(objective), should_stop
+        self._options: dict[str, object] = {}
+        self._is_cold = False
+        # All instances in a thread share one pool of workers, whose size the first of them has set.
+        pool = self._highs.getThreadSchedulerNumThreads()
         self._set(
             output_flag=False,
-            presolve="off",
+            threads=pool or 1,
+            parallel="off",
+            small_matrix_value=1e-12,
+            large_matrix_value=1e20,
+            **_USUAL,
             solver="simplex",
             random_seed=seed % _NO_LIMIT,
             simplex_scale_strategy=0,
@@ -46,8 +71,6 @@ class HighsLp:
             control.user_interrupt = should_stop()
 
         _check(self._highs.setCallback(poll, None), "set a callback")
-        interrupt = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
-        _check(self._highs.startCallback(interrupt), "start a callback")
 
     def add_rows(self, rows: Rows) -> None:
         sizes = np.abs(rows.data)
@@ -68,20 +91,43 @@ class HighsLp:
         _check(self._highs.changeColsCost(self._width, np.arange(self._width), objective), "set costs")
 
     def solve(self, cutoff: float, max_iterations: int | None) -> LpSolution:
-        limit = _NO_LIMIT if max_iterations is None else max_iterations
-        self._set(objective_bound=float(cutoff), simplex_iteration_limit=limit)
-        failed = self._highs.run() == HighsStatus.kError
-        status = LpStatus.FAILED if failed else _STATUS.get(self._highs.getModelStatus(), LpStatus.FAILED)
-        iterations = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
-        if status is LpStatus.FAILED:
-            return LpSolution(status, iterations, -np.inf)
+        highs, limit = self._highs, _NO_LIMIT if max_iterations is None else max_iterations
+        # Short solves are spared the callback, which would take the GIL in every iteration.
+        unwatched = int(_UNWATCHED_WORK / (highs.getNumNz() + self._width + 1000))
+        if self._should_stop():
+            return LpSolution(LpStatus.STOPPED, 0, -np.inf)
+        status, iterations = LpStatus.STOPPED, 0
+        if unwatched >= min(limit, 1000):
+            status, iterations = self._run(cutoff, min(limit, unwatched))
+        if status is LpStatus.STOPPED and iterations < limit:
+            _check(highs.startCallback(_INTERRUPT), "start a callback")
+            status, more = self._run(cutoff, limit - iterations)
+            _check(highs.stopCallback(_INTERRUPT), "stop a callback")
+            iterations += more
+        answer = self._answer(status, iterations)
+        if self._is_cold:
+            self._is_cold = False
+            self._set(**_USUAL, simplex_scale_strategy=2)
+        return answer
+
+    def _run(self, cutoff: float, limit: int) -> tuple[LpStatus, int]:
+        highs, options = self._highs, self._options
+        if options.get("objective_bound") != cutoff or options.get("simplex_iteration_limit") != limit:
+            self._set(objective_bound=float(cutoff), simplex_iteration_limit=limit)
+        failed = highs.run() == HighsStatus.kError
+        status = LpStatus.FAILED if failed else _STATUS.get(highs.getModelStatus(), LpStatus.FAILED)
+        return status, max(0, highs.getInfoValue("simplex_iteration_count")[1])
+
+    def _answer(self, status: LpStatus, iterations: int) -> LpSolution:
         if status is LpStatus.INFEASIBLE:
             _, has_ray, ray = self._highs.getDualRay()
             return LpSolution(status, iterations, np.inf, duals=ray if has_ray else None)
         solution = self._highs.getSolution()
-        x = _array(solution.col_value) if status is LpStatus.OPTIMAL else None
-        duals = _array(solution.row_dual) if solution.dual_valid else None
-        return LpSolution(status, iterations, self._highs.getObjectiveValue(), x, duals)
+        if status is LpStatus.UNBOUNDED or not solution.dual_valid:
+            return LpSolution(status, iterations, -np.inf)
+        # Where HiGHS's own absolute tolerances make it give up, the engine may still verify the point.
+        x = _array(solution.col_value) if status in (LpStatus.OPTIMAL, LpStatus.FAILED) else None
+        return LpSolution(status, iterations, self._highs.getObjectiveValue(), x, _array(solution.row_dual))
 
     def basic(self) -> tuple[Bools, Bools]:
         variables = self._basic_variables()
@@ -110,9 +156,29 @@ class HighsLp:
         native.alien = not basis.is_regular
         _check(self._highs.setBasis(native), "set a basis")
 
-    def forget(self) -> None:
+    def snapshot(self) -> Any:
+        return self._highs.getBasis()
+
+    def restore(self, snapshot: Any, origin: Ints | None = None) -> bool:
+        if not snapshot.valid:
+            return False
+        if origin is not None:
+            statuses = [*snapshot.row_status, HighsBasisStatus.kBasic]
+            gone = np.ones(len(statuses), np.bool_)
+            gone[origin] = False
+            if any(statuses[row] != HighsBasisStatus.kBasic for row in np.flatnonzero(gone).tolist()):
+                return False
+            snapshot.row_status = [statuses[row] for row in origin.tolist()]
+        _check(self._highs.setBasis(snapshot), "set a basis")
+        return True
+
+    def forget(self, attempt: int = 0) -> None:
         _check(self._highs.clearSolver(), "clear its state")
-        self._set(simplex_scale_strategy=2)
+        self._set(**_COLD[attempt])
+        self._is_cold = True
+
+    def close(self) -> None:
+        self._highs = None
 
     def _basic_variables(self) -> Ints:
         if self._highs.getNumNz() == 0:  # HiGHS solves such an LP without factoring a basis
@@ -123,11 +189,15 @@ class HighsLp:
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():
-            _check(self._highs.setOptionValue(name, value), f"set {name}")
+            if self._options.get(name) != value:
+                _check(self._highs.setOptionValue(name, value), f"set {name}")
+                self._options[name] = value
 
 
 def _array(values: list[float]) -> Floats:
-    return np.fromiter(values, np.float64, len(values))
+    array = np.empty(len(values))
+    struct.pack_into(f"{len(values)}d", array, 0, *values)  # type: ignore[arg-type]  # twice as fast as numpy
+    return array
 
 
 def _check(status: HighsStatus, action: str) -> None:

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.rows import Rows
+
+COLD_ATTEMPTS = 4
 
 
 class LpError(RuntimeError):
@@ -16,14 +18,14 @@ class LpError(RuntimeError):
 class LpStatus(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
+    UNBOUNDED = auto()
     CUTOFF = auto()
     STOPPED = auto()
     """By the iteration limit or by the caller."""
     FAILED = auto()
 
 
-@dataclass(frozen=True, eq=False)
-class LpSolution:
+class LpSolution(NamedTuple):
     """The solver's claims. The engine derives every bound from `duals` itself."""
 
     status: LpStatus
@@ -45,7 +47,7 @@ class Basis:
 
 
 class Lp(Protocol):
-    """A minimisation LP with bounded columns that stays warm across edits."""
+    """A minimisation LP that stays warm across edits."""
 
     def add_rows(self, rows: Rows) -> None: ...
 
@@ -68,8 +70,21 @@ class Lp(Protocol):
 
     def set_basis(self, basis: Basis) -> None: ...
 
-    def forget(self) -> None:
-        """Make the next solve start cold, with cautious settings."""
+    def snapshot(self) -> Any:
+        """Directly after a solve: its basis, in the form that is cheapest to keep."""
+
+    def restore(self, snapshot: Any, origin: Ints | None = None) -> bool:
+        """Return to a basis. False, with nothing done, if a row that is tight in it has left the LP.
+
+        If rows came or went, `origin` gives each present row's place in the snapshot, or -1. The snapshot
+        then describes the present rows.
+        """
+
+    def forget(self, attempt: int = 0) -> None:
+        """Make the next solve start cold, with cautious settings that differ from attempt to attempt."""
+
+    def close(self) -> None:
+        """Give back what the solver holds, such as a licence."""
 
 
 LpFactory = Callable[[Floats, Floats, Floats, int, Callable[[], bool]], Lp]

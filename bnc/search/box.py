@@ -7,7 +7,7 @@ import numpy as np
 from bnc.arrays import Bools, Floats, dot
 from bnc.model import Model
 from bnc.rows import Rows
-from bnc.search.propagation import binding_rows
+from bnc.search.propagation import binding
 from bnc.search.scope import substitute, touches
 
 
@@ -25,16 +25,18 @@ class Box:
 
     def binds(self, rows: Rows) -> Bools:
         """The rows that some point of the box violates."""
-        return binding_rows(
-            rows.indptr, rows.indices, rows.data, rows.lower, rows.upper, self.lower, self.upper
-        )
+        return binding(rows, self.lower, self.upper)
 
     def keeps(self, rows: Rows) -> Bools:
         foreign = self.foreign
         return self.binds(rows) & ~touches(rows, foreign) if foreign.any() else self.binds(rows)
 
     def restrict(self, rows: Rows) -> Rows:
-        return substitute(rows, np.where(self.kept, np.cumsum(self.kept) - 1, -1), self.lower)
+        return substitute(
+            rows,
+            np.where(self.kept, np.cumsum(self.kept) - 1, -1),
+            np.where(np.isfinite(self.lower), self.lower, 0.0),
+        )
 
     def model(self, model: Model) -> Model:
         kept = self.kept

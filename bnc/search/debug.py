@@ -3,12 +3,21 @@
 import numpy as np
 
 from bnc.rows import Rows
+from bnc.search.propagation import violated
 from bnc.search.state import State
 from bnc.tolerances import FEASIBILITY
 
 
 class InvalidCutError(AssertionError):
     """A plug-in cut off the debug solution."""
+
+    def __init__(
+        self, message: str, plugin: str = "", cut: Rows | None = None, violation: float = 0.0
+    ) -> None:
+        super().__init__(message)
+        self.plugin, self.violation = plugin, violation
+        self.cut = Rows.empty() if cut is None else cut
+        """One row, in the model's columns."""
 
 
 def check_cuts(state: State, cuts: Rows, name: str) -> None:
@@ -19,13 +28,15 @@ def check_cuts(state: State, cuts: Rows, name: str) -> None:
     fixed = ~scope.foreign
     fixed[scope.columns] = False
     local = solution[scope.columns]
-    if (solution != scope.base)[fixed].any() or (local < state.lower).any() or (local > state.upper).any():
+    slack = np.where(state.model.integer, 0, FEASIBILITY)
+    is_outside = (local < state.lower - slack).any() or (local > state.upper + slack).any()
+    if is_outside or (np.abs(solution - scope.base) > FEASIBILITY)[fixed].any():
         return
-    violation = cuts.violation(solution)
-    if violation.max(initial=0) > FEASIBILITY:
-        cut = cuts.take(np.array([violation.argmax()]))
-        terms = " ".join(f"{a:+g} x{j}" for j, a in zip(cut.indices, cut.data, strict=True))
-        raise InvalidCutError(
-            f"{name} cut off the debug solution by {violation.max():g}: "
-            f"{cut.lower[0]:g} <= {terms} <= {cut.upper[0]:g}"
-        )
+    wrong = cuts.take(violated(cuts, solution, state.run.model.integer))
+    if len(wrong):
+        violation = wrong.violation(solution)
+        cut = wrong.take(np.array([violation.argmax()]))
+        terms = " ".join(f"{a:+g} {state.run.name(j)}" for j, a in zip(cut.indices, cut.data, strict=True))
+        inequality = f"{cut.lower[0]:g} <= {terms} <= {cut.upper[0]:g}"
+        message = f"{name} cut off the debug solution by {violation.max():g}: {inequality}"
+        raise InvalidCutError(message, name, cut, float(violation.max()))

@@ -2,18 +2,22 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints, dot
+from bnc.arrays import Bools, Floats, Ints
 from bnc.cuts.pool import CutPool
-from bnc.lp import Basis, LpError, LpFactory, LpSolution, LpStatus
+from bnc.lp import COLD_ATTEMPTS, Basis, LpError, LpFactory, LpSolution, LpStatus
 from bnc.model import Model
 from bnc.rows import Rows
+from bnc.search.bounds import differences
 from bnc.search.box import Box
-from bnc.search.duality import lagrangian_bound
+from bnc.search.duality import inspect, lagrangian_bound
+from bnc.search.vertex import Vertex, WarmStart
 from bnc.statistics import Statistics
+
+_WARM_ATTEMPTS = 2  # the second one without a cutoff
+_MAX_PURGES = 20
 
 
 class Stopped(Exception):
@@ -23,41 +27,13 @@ class Stopped(Exception):
         self.bound = bound
 
 
-@dataclass(frozen=True, eq=False)
-class Vertex:
-    """An LP optimum. `bound` and `reduced` are recomputed from `duals`, so they are safe to prune on."""
-
-    x: Floats
-    bound: float
-    duals: Floats
-    reduced: Floats
-    basic_columns: Bools
-    basic_rows: Bools
-    rows: Rows
-    row_ids: Ints
-    lower: Floats
-    upper: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class WarmStart:
-    """A basis that survives the coming and going of rows that are slack in it."""
-
-    basic_columns: Bools
-    columns_at_upper: Bools
-    tight_ids: Ints
-    tight_at_upper: Bools
-
-    @staticmethod
-    def of(vertex: Vertex) -> "WarmStart":
-        rows, tight = vertex.rows, ~vertex.basic_rows
-        activity = rows.activity(vertex.x)
-        at_upper = rows.upper - activity < activity - rows.lower
-        columns_at_upper = vertex.upper - vertex.x < vertex.x - vertex.lower
-        return WarmStart(vertex.basic_columns, columns_at_upper, vertex.row_ids[tight], at_upper[tight])
+class UnboundedLp(LpError):
+    """The LP solver finds no bound, whatever its settings."""
 
 
 class Relaxation:
+    """Arrays of bounds are handed over, not copied: nobody writes to them afterwards."""
+
     def __init__(
         self, model: Model, factory: LpFactory, seed: int, should_stop: Callable[[], bool], stats: Statistics
     ) -> None:
@@ -67,8 +43,12 @@ class Relaxation:
         self.pool = CutPool()
         self.rows = Rows.empty()
         self.row_ids = np.empty(0, np.int64)
+        self.evidence: tuple[Floats, bool] | None = None
+        """The multipliers behind the last solve's bound, and whether they are a ray."""
         self._ages = np.empty(0, np.int64)
-        self._next_id = 0
+        self._next_id = self._purges = 0
+        self._at: Vertex | None = None  # the optimum that the solver still holds, factored
+        self._basis: WarmStart | None = None  # the basis that the solver holds
         self.add(model.rows)
 
     def inherit(self, parent: "Relaxation", vertex: Vertex, box: Box) -> None:
@@ -76,20 +56,16 @@ class Relaxation:
         survives = box.keeps(vertex.rows)
         self.add(box.restrict(vertex.rows.take(survives & (vertex.row_ids >= len(parent.model.rows)))))
         self.pool.store(box.restrict(parent.pool.rows.take(box.keeps(parent.pool.rows))))
-        start, basic = WarmStart.of(vertex), vertex.basic_rows
-        at_upper = np.zeros(len(basic), np.bool_)
-        at_upper[~basic] = start.tight_at_upper
         if len(self.rows):
-            columns = box.kept
+            hint, kept = vertex.hint(), box.kept
+            columns, at_upper = hint.basic_columns[kept], hint.columns_at_upper[kept]
             self.lp.set_basis(
-                Basis(
-                    start.basic_columns[columns],
-                    basic[survives],
-                    start.columns_at_upper[columns],
-                    at_upper[survives],
-                    False,
-                )
+                Basis(columns, hint.basic_rows[survives], at_upper, hint.rows_at_upper[survives], False)
             )
+
+    @property
+    def num_cuts(self) -> int:
+        return len(self.row_ids) - len(self.model.rows)
 
     def add(self, rows: Rows) -> None:
         if not len(rows):
@@ -99,6 +75,11 @@ class Relaxation:
         self.row_ids = np.concatenate([self.row_ids, self._next_id + np.arange(len(rows))])
         self._ages = np.concatenate([self._ages, np.zeros(len(rows), np.int64)])
         self._next_id += len(rows)
+        self._at = self._basis = None
+
+    def age(self, vertex: Vertex, solves: int = 1) -> None:
+        """Directly after the solve of `vertex`, which stands for this many."""
+        self._ages = np.where(self.basic(vertex)[1], self._ages + solves, 0)
 
     def retire(self, max_age: int, kept_below: int = 0) -> None:
         """Move the cuts that have been slack for `max_age` solves to the pool, except those of low ids."""
@@ -108,84 +89,134 @@ class Relaxation:
         """An id above those of all present rows."""
         return self._next_id
 
-    def roll_back(self, mark: int, start: WarmStart) -> None:
-        """Move the cuts added since `mark` to the pool, and return to a basis from that time."""
-        self._remove(self.row_ids >= mark)
-        self.warm_start(start)
+    def roll_back(self, mark: int, vertex: Vertex) -> None:
+        """Move the cuts added since `mark` to the pool, and return to a vertex from that time."""
+        if mark < self._next_id:
+            self._remove(self.row_ids >= mark)
+        self.set_bounds(vertex.lower, vertex.upper)
+        self.warm_start(vertex.start)
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
-        if len(changed):
-            self.lp.set_bounds(changed, lower[changed], upper[changed])
-            self.lower, self.upper = lower.copy(), upper.copy()
+        changes = differences(lower, upper, self.lower, self.upper)
+        self.lower, self.upper = lower, upper
+        if len(changes[0]):
+            self.lp.set_bounds(*changes)
+            self._at = None
 
     def warm_start(self, start: WarmStart) -> None:
         """Go back to `start`, unless one of its tight rows has left the LP."""
-        tight = np.searchsorted(self.row_ids, start.tight_ids)
-        if (tight >= len(self.rows)).any() or (self.row_ids[tight] != start.tight_ids).any():
+        if start is self._basis:
             return
-        basic, at_upper = np.ones(len(self.rows), np.bool_), np.zeros(len(self.rows), np.bool_)
-        basic[tight], at_upper[tight] = False, start.tight_at_upper
-        self._ages[tight] = 0
-        self.lp.set_basis(Basis(start.basic_columns, basic, start.columns_at_upper, at_upper))
+        origin = None if start.row_ids is self.row_ids else _places(start.row_ids, self.row_ids)
+        if self.lp.restore(start.snapshot, origin):
+            start.row_ids, self._basis, self._at = self.row_ids, start, None
 
-    def solve(self, cutoff: float) -> Vertex | None:
-        """The optimum, or `None` if it is proved that no point has an objective of at most `cutoff`."""
-        for attempt in range(3):
-            if attempt == 2:
-                self.lp.forget()
-            solution = self._run(cutoff if attempt == 0 else np.inf, None)
-            bound, reduced = self._proven_bound(solution)
+    def basic(self, vertex: Vertex) -> tuple[Bools, Bools]:
+        if vertex.basic is None:
+            self.revisit(vertex)
+            vertex.basic = self.lp.basic()
+        return vertex.basic
+
+    def revisit(self, vertex: Vertex) -> None:
+        """Have the solver factor the basis of a vertex with the present rows."""
+        if self._at is vertex:
+            return
+        if not np.array_equal(vertex.row_ids, self.row_ids):
+            raise ValueError("the basis of a probe's LP is gone once a later probe has changed the cuts")
+        self.set_bounds(vertex.lower, vertex.upper)
+        self.warm_start(vertex.start)
+        self._run(np.inf, None)
+        if self._should_stop():
+            raise Stopped
+        self._at, vertex.basic = vertex, self.lp.basic()
+
+    def solve(self, cutoff: float, first_cold: int | None = None) -> Vertex | None:
+        """The optimum, or `None` if it is proved that no point has an objective of at most `cutoff`.
+
+        Failing that, any point of the LP, with a valid but weak bound. `first_cold` skips attempts.
+        """
+        weak, statuses = None, []
+        for attempt in range(-_WARM_ATTEMPTS if first_cold is None else first_cold, COLD_ATTEMPTS):
+            if attempt >= 0:
+                self.lp.forget(attempt)
+            solution = self._run(cutoff if attempt == -_WARM_ATTEMPTS else np.inf, None)
+            bound, reduced, margin = self._proven_bound(solution)
             if bound > cutoff or bound == np.inf:
                 return None
             if self._should_stop():
                 raise Stopped(bound)
-            x, duals = solution.x, solution.duals
-            if x is not None and duals is not None and self._is_optimal(x, bound):
-                basic_columns, basic_rows = self.lp.basic()
-                self._ages = np.where(basic_rows, self._ages + 1, 0)
-                x = np.clip(x, self.lower, self.upper)
-                state = (self.rows, self.row_ids, self.lower, self.upper)
-                return Vertex(x, bound, duals, reduced, basic_columns, basic_rows, *state)
-        raise LpError(
-            f"the LP solver gave no verifiable answer, even from a cold start ({solution.status.name})"
-        )
+            statuses.append(solution.status)
+            x, duals, rows, model = solution.x, solution.duals, self.rows, self.model
+            if x is None or duals is None:
+                continue
+            system = rows.indptr, rows.indices, rows.data, rows.lower, rows.upper
+            value, scale, noise, violation, fractional = inspect(
+                model.objective, *system, self.lower, self.upper, model.integer, x
+            )
+            if not violation < 1e-6:
+                continue
+            noise += 2 * margin
+            start = WarmStart(self.lp.snapshot(), self.row_ids)
+            state = rows, self.row_ids, self.lower, self.upper, start
+            weak = Vertex(x, fractional, value, bound, noise, duals, reduced, *state)
+            if value - bound < 1e-5 * (1 + scale) + noise:
+                self._at, self._basis = weak, start
+                return weak
+        return weak or self._last_resort(cutoff, statuses)
 
     def estimate(self, cutoff: float, max_iterations: int) -> float:
         """The objective after a few iterations: a guess, unless infinite, which proves the cutoff."""
         solution = self._run(cutoff, max_iterations)
         if solution.objective > cutoff or solution.status is LpStatus.INFEASIBLE:
             bound = self._proven_bound(solution)[0]
-            return np.inf if bound > cutoff or bound == np.inf else min(cutoff, solution.objective, 1e30)
+            if bound > cutoff or bound == np.inf:
+                return np.inf
+            return cutoff if cutoff < np.inf else -np.inf
         return solution.objective
 
-    def _is_optimal(self, x: Floats, bound: float) -> bool:
-        objective = self.model.objective
-        scale = 1 + dot(np.abs(objective), np.abs(x))
-        return bool(dot(objective, x) - bound < 1e-5 * scale and self.rows.violation(x).max(initial=0) < 1e-4)
+    def _last_resort(self, cutoff: float, statuses: list[LpStatus]) -> Vertex | None:
+        """Cuts are the usual cause of trouble. Lazy rows among them will be found again."""
+        if self.num_cuts and self._purges < _MAX_PURGES:
+            self._purges += 1
+            self._remove(self.row_ids >= len(self.model.rows), to_pool=False)
+            return self.solve(cutoff, 0)
+        kind = UnboundedLp if LpStatus.UNBOUNDED in statuses else LpError
+        raise kind(f"the LP solver gave no verifiable answer, even from a cold start ({statuses[-1].name})")
 
     def _run(self, cutoff: float, max_iterations: int | None) -> LpSolution:
         started = time.perf_counter()
-        solution = self.lp.solve(cutoff + 1e-4, max_iterations)
+        solution = self.lp.solve(cutoff + 1e-4 + 1e-9 * abs(cutoff), max_iterations)
         self._stats.count_lp(solution.iterations, len(self.rows.data), time.perf_counter() - started)
+        self._at = self._basis = None
         return solution
 
-    def _proven_bound(self, solution: LpSolution) -> tuple[float, Floats]:
-        objective = self.model.objective
-        duals = np.zeros(len(self.rows)) if solution.duals is None else solution.duals
-        if solution.status is LpStatus.INFEASIBLE:
-            if (
-                self.rows.violation(self.lower)[self.rows.lengths == 0] > 0
-            ).any():  # solvers give no ray for this
-                return np.inf, objective
-            excess, _ = lagrangian_bound(0 * objective, self.rows, duals, self.lower, self.upper)
-            return (np.inf if excess > 0 else -np.inf), objective
-        return lagrangian_bound(objective, self.rows, duals, self.lower, self.upper)
+    def _proven_bound(self, solution: LpSolution) -> tuple[float, Floats, float]:
+        objective, rows = self.model.objective, self.rows
+        duals = np.zeros(len(rows)) if solution.duals is None else solution.duals
+        if solution.status is not LpStatus.INFEASIBLE:
+            self.evidence = duals, False
+            if solution.x is None:
+                return lagrangian_bound(objective, rows, duals, self.lower, self.upper)
+            return lagrangian_bound(objective, rows, duals, self.lower, self.upper, solution.x)
+        if not duals.any():  # solvers give no ray for a row without entries
+            duals = (rows.lengths == 0) * (1.0 * (rows.lower > 0) - (rows.upper < 0))
+        ray = duals / max(np.abs(duals).max(initial=0), 1e-300)
+        is_proof = lagrangian_bound(0 * objective, rows, ray, self.lower, self.upper)[0] > 0
+        self.evidence = (ray, True) if is_proof else None
+        return (np.inf if is_proof else -np.inf), objective, 0.0
 
-    def _remove(self, leaving: Bools) -> None:
+    def _remove(self, leaving: Bools, to_pool: bool = True) -> None:
         if not leaving.any():
             return
         self.lp.delete_rows(np.flatnonzero(leaving))
-        self.pool.store(self.rows.take(leaving))
+        if to_pool:
+            self.pool.store(self.rows.take(leaving))
         self.rows = self.rows.take(~leaving)
         self.row_ids, self._ages = self.row_ids[~leaving], self._ages[~leaving]
+        self._at = self._basis = None
+
+
+def _places(old: Ints, new: Ints) -> Ints:
+    """Where each new id stands among the old ones, or -1."""
+    places = np.searchsorted(old, new)
+    return np.where(np.append(old, -1)[places] == new, places, -1)

@@ -4,27 +4,31 @@ import numpy as np
 
 from bnc.arrays import Floats
 from bnc.search.cutting import CutLoop
-from bnc.search.relaxation import Vertex
+from bnc.search.primal import run_heuristics
 from bnc.search.solutions import offer
 from bnc.search.state import State
-from bnc.search.steps import fix_by_reduced_costs, propagate, run_heuristics
+from bnc.search.steps import fix_by_reduced_costs, propagate
+from bnc.search.vertex import Vertex
+from bnc.search.view import SubSearch
 
 _RESTART_SHARE = 0.2
 _WINDOW = 4  # rounds over which the bound's pace is measured
-_SLOW_GAIN = 0.2
+_SLOW_GAIN = 0.2  # in steps of the objective
 
 
-def solve_root(state: State) -> Vertex | None:
+def solve_root(state: State, sub_search: SubSearch) -> Vertex | None:
     """The LP optimum to branch on, or `None` if the problem is solved."""
-    if not propagate(state, state.lower, state.upper, 0):
+    if not tighten_globally(state, None):
         return None
-    loop = CutLoop(state, 0)
+    if state.run.plugins.presolvers and state.run.parameters.restarts and (state.lower == state.upper).any():
+        state.restart(None)
+    loop = CutLoop(state, 0, state.root_number)
 
     def between_rounds(vertex: Vertex) -> bool:
         """True if the LP must be solved again before the next round."""
         solves = state.run.stats.lp_solves
         state.is_root_slow = _is_slow(state, loop.bounds)
-        run_heuristics(state, vertex, 0)
+        run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or state.run.stats.lp_solves > solves:
             return True
         return _is_restart_due(state, *fix_by_reduced_costs(state, vertex))
@@ -32,6 +36,8 @@ def solve_root(state: State) -> Vertex | None:
     while True:
         if not state.model.num_columns:
             offer(state, state.scope.base, "fixing")
+            if state.lp_bound == -np.inf:
+                state.lp_bound = state.root_bound = min(state.offset, state.value)
             return None
         state.relaxation.set_bounds(state.lower, state.upper)
         vertex = loop.run(between_rounds)
@@ -39,7 +45,7 @@ def solve_root(state: State) -> Vertex | None:
             return None
         if not loop.is_paused and not state.is_root_slow:
             state.is_root_slow = True
-            run_heuristics(state, vertex, 0)
+            run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or not tighten_globally(state, vertex):
             return None
         if _is_restart_due(state, state.lower, state.upper):
@@ -55,18 +61,20 @@ def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:
 
 
 def _is_slow(state: State, bounds: list[float]) -> bool:
-    """The bound has slowed down, and is not about to pass the next integer."""
+    """The bound has slowed down, and is not about to pass the next value that the objective can take."""
     if len(bounds) <= _WINDOW + 2:
         return False
-    gain = bounds[-1] - bounds[-1 - _WINDOW]
-    if state.run.has_integral_objective and gain < min(_SLOW_GAIN, state.rounded(bounds[-1]) - bounds[-1]):
+    gain, lattice = bounds[-1] - bounds[-1 - _WINDOW], state.run.lattice
+    if lattice.step and gain < min(_SLOW_GAIN * lattice.step, lattice.round_up(bounds[-1]) - bounds[-1]):
         return True
-    return gain < 0.002 * (bounds[-1] - bounds[0]) + 1e-6
+    return not gain >= 0.002 * (bounds[-1] - bounds[0]) + 1e-6
 
 
-def tighten_globally(state: State, root: Vertex) -> bool:
+def tighten_globally(state: State, root: Vertex | None) -> bool:
     """Shrink the global box under the present cutoff. False if nothing is left of it."""
-    lower, upper = fix_by_reduced_costs(state, root)
-    np.maximum(state.lower, lower, out=state.lower)
-    np.minimum(state.upper, upper, out=state.upper)
-    return propagate(state, state.lower, state.upper, 0)
+    lower, upper = (state.lower, state.upper) if root is None else fix_by_reduced_costs(state, root)
+    lower, upper = np.maximum(state.lower, lower), np.minimum(state.upper, upper)
+    if not propagate(state, lower, upper, 0):
+        return False
+    state.lower, state.upper = lower, upper
+    return True

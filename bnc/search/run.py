@@ -1,5 +1,6 @@
 """What one call of `Solver.solve` shares among its search and all sub-searches."""
 
+import itertools
 import threading
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -9,12 +10,23 @@ import numpy as np
 from bnc.arrays import Floats
 from bnc.jit import clock
 from bnc.lp import backend
-from bnc.model import Model
+from bnc.model import Model, check_rows
 from bnc.parameters import Parameters
-from bnc.plugins import BranchingRule, Heuristic, LazyConstraints, NodeOrder, Observer, Propagator, Separator
+from bnc.plugins import (
+    BranchingRule,
+    Heuristic,
+    LazyConstraints,
+    NodeOrder,
+    Observer,
+    Presolver,
+    Propagator,
+    Separator,
+    Witness,
+)
 from bnc.result import Status
 from bnc.rows import Rows
 from bnc.schedule import Schedule
+from bnc.search.scaling import Frame, Lattice
 from bnc.statistics import Statistics
 
 Plugin = TypeVar("Plugin")
@@ -31,6 +43,7 @@ class Registered(Generic[Plugin]):
 class Plugins:
     branching: Registered[BranchingRule]
     node_order: Registered[NodeOrder]
+    presolvers: list[Registered[Presolver]] = field(default_factory=list)
     lazy: list[Registered[LazyConstraints]] = field(default_factory=list)
     separators: list[Registered[Separator]] = field(default_factory=list)
     heuristics: list[Registered[Heuristic]] = field(default_factory=list)
@@ -45,15 +58,20 @@ class Run:
         parameters: Parameters,
         plugins: Plugins,
         stop: threading.Event,
-        debug_solution: Floats | None,
+        debug_solution: Floats | None = None,
+        witness: Witness | None = None,
     ) -> None:
         self._started, self._stop = clock(), stop
-        self.model, self.parameters, self.plugins = model, parameters, plugins
-        self.debug_solution = debug_solution
+        self.frame, self.name = Frame.of(model), model.name
+        self.model = self.frame.searched(model)
+        """Equivalent to the user's model. Every solution is checked against it."""
+        self.parameters, self.plugins = parameters, plugins
+        self.debug_solution, self.witness = debug_solution, witness
         self.lp_factory = backend(parameters.lp)
         self.rng = np.random.default_rng(parameters.seed)
         self.stats = Statistics()
-        self.has_integral_objective = model.has_integral_objective
+        self.node_numbers = itertools.count()
+        self.lattice = Lattice.of(self.model)
         self.stopped_by: Status | None = None
         self.coupling = self._declared_coupling() if parameters.splitting else None
         """The columns that lazy constraints tie together; `None` if the problem must not be split."""
@@ -64,12 +82,18 @@ class Run:
 
     def should_stop(self) -> bool:
         if self.stopped_by is None:
+            limit = self.parameters.time_limit
             if self._stop.is_set():
                 self.stopped_by = "interrupted"
-            elif self.parameters.time_limit is not None and self.seconds >= self.parameters.time_limit:
+            elif limit is not None and clock() - self._started >= limit:
                 self.stopped_by = "time_limit"
         return self.stopped_by is not None
 
     def _declared_coupling(self) -> Rows | None:
         declarations = [getattr(entry.plugin, "coupling", None) for entry in self.plugins.lazy]
-        return Rows.stack([declare() for declare in declarations if declare]) if all(declarations) else None
+        if not all(declarations):
+            return None
+        coupling = Rows.stack([declare() for declare in declarations if declare])
+        if coupling.width > self.model.num_columns:
+            check_rows(coupling, self.model.num_columns, "the coupling of lazy constraints")
+        return coupling

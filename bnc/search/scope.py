@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
@@ -14,6 +17,7 @@ class Scope:
 
     def __init__(self, columns: Ints, base: Floats, foreign: Bools) -> None:
         self.columns, self.base, self.foreign = columns, base, foreign
+        self._is_whole = len(columns) == len(base)
         self._position = np.full(len(base), -1)
         self._position[columns] = np.arange(len(columns))
 
@@ -23,16 +27,21 @@ class Scope:
 
     def narrow(self, kept: Bools, values: Floats, foreign: Bools | None = None) -> Scope:
         """Keep some local columns; the others take `values`."""
-        all_foreign = self.foreign if foreign is None else self.foreign | self.mask(foreign)
+        all_foreign = self.foreign if foreign is None else self.foreign | self.spread(foreign)
         return Scope(self.columns[kept], self.expand(values), all_foreign)
 
     def expand(self, x: Floats) -> Floats:
+        if self._is_whole:
+            return x.copy()
         full = self.base.copy()
         full[self.columns] = x
         return full
 
-    def mask(self, local: Bools) -> Bools:
-        full = np.zeros(len(self.base), np.bool_)
+    def spread(self, local: NDArray[Any]) -> NDArray[Any]:
+        """With zeros in the other columns."""
+        if self._is_whole:
+            return local.copy()
+        full = np.zeros(len(self.base), local.dtype)
         full[self.columns] = local
         return full
 
@@ -41,7 +50,7 @@ class Scope:
 
     def localise(self, rows: Rows) -> Rows:
         """Rows over the model's columns in local ones, without those that touch a foreign column."""
-        if len(self.columns) == len(self.base):
+        if self._is_whole:
             return rows
         return substitute(rows.take(~self.is_foreign(rows)), self._position, self.base)
 

@@ -2,48 +2,65 @@
 
 import numpy as np
 
-from bnc.arrays import Floats
+from bnc.arrays import Bools, Floats
 from bnc.model import Model, check_rows
 from bnc.point import Point
 from bnc.rows import Rows
 from bnc.search.debug import check_cuts
+from bnc.search.propagation import violated
+from bnc.search.scaling import lifted
+from bnc.search.scope import touches
 from bnc.search.state import State
 from bnc.tolerances import FEASIBILITY, INTEGRALITY
 
 
 class Entangled(Exception):
-    """Lazy constraints showed that parts taken for independent are not."""
+    """Parts that were taken for independent are not, as these rows show."""
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
-
-
-def satisfies(model: Model, x: Floats) -> bool:
-    in_box = (x >= model.lower - FEASIBILITY).all() and (x <= model.upper + FEASIBILITY).all()
-    return bool(in_box and model.rows.violation(x).max(initial=0) <= FEASIBILITY)
 
 
 def rounded(model: Model, x: Floats) -> Floats:
     return np.where(model.integer, np.round(x) + 0.0, x)
 
 
+def broken_rows(model: Model, solution: Floats, undecided: Bools | None = None) -> Rows:
+    """The model's rows that the solution violates, apart from those that touch an undecided column."""
+    rows = model.rows.take(violated(model.rows, solution, model.integer))
+    return rows if undecided is None else rows.take(~touches(rows, undecided))
+
+
+def satisfies_rows(state: State, solution: Floats) -> bool:
+    """Against the run's own model, so that neither presolve nor a split is relied on."""
+    scope, is_whole = state.scope, state.role.enforces_lazy
+    broken = broken_rows(state.run.model, solution, None if is_whole else scope.foreign)
+    if not len(broken):
+        return is_whole or not violated(state.model.rows, solution[scope.columns], state.model.integer).any()
+    if (
+        scope.is_foreign(broken) & ~touches(broken, scope.spread(np.ones(len(scope.columns), np.bool_)))
+    ).any():
+        raise Entangled(broken)  # no search of this part could mend them
+    return False
+
+
 def violated_lazy_rows(state: State, solution: Floats, depth: int) -> dict[str, Rows]:
     """By plug-in name, for an integer point in the columns of the run's model."""
-    run, violated = state.run, {}
+    run, found = state.run, {}
     for entry in run.plugins.lazy if state.role.enforces_lazy else ():
         with run.stats.call(entry.name, "lazy") as record:
-            rows = entry.plugin.enforce(
-                Point(solution, np.ones(len(solution), np.bool_), True, depth, 0, run.rng)
-            )
+            point = Point(solution.copy(), np.ones(len(solution), np.bool_), True, depth, 0, run.rng)
+            rows = entry.plugin.enforce(point)
             if rows is None:
                 continue
             check_rows(rows, len(solution), entry.name)
             check_cuts(state, rows, entry.name)
             record.found += len(rows)
-            rows = rows.take(rows.violation(solution) > FEASIBILITY)
+            rows = lifted(rows)
+            rows = rows.take(violated(rows, solution, run.model.integer))
             if len(rows):
-                violated[entry.name] = rows
-    return violated
+                found[entry.name] = rows
+    return found
 
 
 def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
@@ -51,22 +68,20 @@ def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
     model, x = state.run.model, np.asarray(proposal, np.float64)
     if x.shape != (model.num_columns,):
         raise ValueError(f"{source} proposed {x.size} values for {model.num_columns} columns")
-    solution = rounded(model, x)
-    if not np.abs(solution - x).max(initial=0) <= INTEGRALITY:
+    if not np.isfinite(x).all():
+        return False
+    solution = np.clip(rounded(model, x), model.lower, model.upper)
+    if (np.abs(solution - x) > np.where(model.integer, INTEGRALITY, FEASIBILITY)).any():
         return False
     parent, improved = state.role.parent, False
     if parent is not None:
         # It may solve the whole problem, and its share in this search's columns may solve this one.
         improved = offer(parent, solution, source, depth)
         state.cutoff = min(state.cutoff, parent.cutoff)
-        solution = state.scope.expand(solution[state.scope.columns])
-    if state.value_of(solution) > state.cutoff:
+        local = solution[state.scope.columns]
+        if (local < state.model.lower).any() or (local > state.model.upper).any():
+            return improved
+        solution = state.scope.expand(local)
+    if state.value_of(solution) > state.cutoff or not satisfies_rows(state, solution):
         return improved
-    is_feasible = (
-        satisfies(model, solution)
-        if parent is None
-        else satisfies(state.model, solution[state.scope.columns])
-    )
-    return (
-        is_feasible and not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)
-    ) or improved
+    return (not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)) or improved

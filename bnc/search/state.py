@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints, dot
+from bnc.arrays import Floats, dot
 from bnc.branching.pseudocosts import Pseudocosts
 from bnc.events import Event, EventKind
 from bnc.model import Model
-from bnc.point import Point
+from bnc.rows import Rows
 from bnc.search.box import Box
 from bnc.search.propagation import RowPropagator
-from bnc.search.relaxation import Relaxation, Stopped, Vertex
+from bnc.search.relaxation import Relaxation, Stopped
 from bnc.search.run import Run
 from bnc.search.scope import Scope
-from bnc.tolerances import INTEGRALITY, OPTIMALITY
+from bnc.search.vertex import Vertex
+
+
+@dataclass
+class Allowance:
+    """The nodes that a heuristic's search, with its parts, may still solve."""
+
+    nodes: int
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Role:
     """The parent's bound outside this search's box."""
     is_complete: bool = True
     """Its solutions solve the parent too. Only then can lazy constraints judge them."""
+    allowance: Allowance | None = None
+    """Set in a heuristic's search, which is no part of the run's tree."""
+    split_node: int | None = None
+    depth: int = 0
+    """Of its root, in the run's tree."""
 
     @property
     def is_main(self) -> bool:
@@ -43,7 +53,10 @@ class Role:
 
 
 class State:
-    """Values and bounds include `offset`; those of a `Vertex`, and `local_cutoff`, do not."""
+    """Values and bounds include `offset`; those of a `Vertex`, and `local_cutoff`, do not.
+
+    It is a context, at whose end the LP solver is given back.
+    """
 
     def __init__(self, run: Run, role: Role, scope: Scope, model: Model, offset: float) -> None:
         self.run, self.role = run, role
@@ -52,25 +65,36 @@ class State:
         self.value = np.inf
         self.cutoff = np.inf
         """Only solutions of at most this value are of interest."""
-        self.bound = offset + float(
-            np.minimum(model.objective * model.lower, model.objective * model.upper).sum()
+        costs = model.objective
+        self.bound = offset + dot(
+            costs, np.where(costs > 0, model.lower, np.where(costs < 0, model.upper, 0.0))
         )
         self.lp_bound = self.root_bound = -np.inf
+        self.root_lp: tuple[Rows, Floats, Floats] | None = None
+        """Of the main search: the cuts and bounds when the root was left, in the model's columns."""
         self.nodes = self.open_nodes = 0
+        self.root_number = 0 if role.allowance else next(run.node_numbers)
         self.is_root_slow = False
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
+        self.spent = Counter[str]()
         self._owned = scope.columns
         self._constant = offset
-        self._work_at_start, self._spent = run.stats.work, Counter[str]()
+        self._work_at_start = run.stats.work
         self._load(scope, model, offset)
+
+    def __enter__(self) -> State:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.relaxation.lp.close()
 
     def _load(self, scope: Scope, model: Model, offset: float) -> None:
         run = self.run
-        self.scope, self.model, self.offset = scope, model, offset
-        self.lower, self.upper = model.lower.copy(), model.upper.copy()
-        """What is left of the box for solutions below the cutoff."""
         seed = int(run.rng.integers(2**31))
         self.relaxation = Relaxation(model, run.lp_factory, seed, run.should_stop, run.stats)
+        self.scope, self.model, self.offset = scope, model, offset
+        self.lower, self.upper = model.lower, model.upper
+        """What is left of the box for solutions below the cutoff. They are replaced, never written to."""
         self.rows = RowPropagator(model.rows, model.integer)
         self.pseudocosts = Pseudocosts(model.num_columns)
 
@@ -82,15 +106,9 @@ class State:
     def is_solved(self) -> bool:
         return self.bound > self.cutoff
 
-    def may_spend(self, account: str, share: float) -> bool:
-        """Whether `account` has had less than `share` of this search's work."""
-        return self._spent[account] <= share * (self.run.stats.work - self._work_at_start)
-
-    @contextmanager
-    def spending(self, account: str) -> Iterator[None]:
-        before = self.run.stats.work
-        yield
-        self._spent[account] += self.run.stats.work - before
+    def share(self, account: str) -> float:
+        """Of this search's work."""
+        return self.spent[account] / max(self.run.stats.work - self._work_at_start, 1)
 
     def child(self, role: Role, vertex: Vertex, box: Box, rest: Floats, offset: float) -> State:
         """The problem within `box`, under the same cutoff. The columns it does not keep show as `rest`."""
@@ -100,12 +118,14 @@ class State:
         child.relaxation.inherit(self.relaxation, vertex, box)
         return child
 
-    def restart(self, vertex: Vertex) -> None:
+    def restart(self, vertex: Vertex | None) -> None:
         """Go on with a model that lacks the fixed columns and the rows they made redundant."""
         box, old = Box(self.lower, self.upper, self.lower < self.upper), self.relaxation
         offset = self.offset + box.fixed_cost(self.model)
         self._load(self.scope.narrow(box.kept, box.lower), box.model(self.model), offset)
-        self.relaxation.inherit(old, vertex, box)
+        old.lp.close()
+        if vertex is not None:
+            self.relaxation.inherit(old, vertex, box)
 
     def value_of(self, solution: Floats) -> float:
         return self._constant + dot(self.run.model.objective[self._owned], solution[self._owned])
@@ -116,7 +136,7 @@ class State:
         if value > self.cutoff:
             return False
         self.incumbent, self.value = solution, value
-        self.cutoff = value - (1 - OPTIMALITY if self.run.has_integral_objective else OPTIMALITY)
+        self.cutoff = self.run.lattice.below(value)
         if self.role.parent and self.role.is_complete:
             self.role.parent.improve(solution, source)
         self.emit("incumbent", source=source, solution=solution)
@@ -128,48 +148,35 @@ class State:
         if self.role.parent:
             self.role.parent.raise_bound(min(self.bound, self.role.elsewhere))
 
-    def rounded(self, bound: float) -> float:
-        return float(np.ceil(bound - OPTIMALITY)) + 0.0 if self.run.has_integral_objective else bound
-
     def check_stop(self) -> None:
-        run, bound = self.run, self.rounded(self.bound)
+        run = self.run
         if self.role.parent:
             self.role.parent.check_stop()
-        is_close = self.value - bound <= run.parameters.gap_limit * abs(self.value)
-        if self.role.is_main and self.incumbent is not None and bound < self.value and is_close:
-            run.stopped_by = run.stopped_by or "gap_limit"
-        if run.should_stop() or (self.role.is_main and self.is_solved):
+        elif run.parameters.gap_limit and self.incumbent is not None:
+            gap = self.value - run.lattice.round_up(self.bound)
+            if 0 < gap <= run.parameters.gap_limit * abs(run.frame.outward(self.value) * run.frame.factor):
+                run.stopped_by = run.stopped_by or "gap_limit"
+        if self.role.parent is None and (run.should_stop() or self.bound > self.cutoff):
             raise Stopped
 
-    def fractional(self, x: Floats) -> Bools:
-        return self.model.integer & (np.abs(x - np.round(x)) > INTEGRALITY)
-
-    def branchable(self, x: Floats) -> Ints:
-        columns = np.flatnonzero(self.fractional(x))
-        priority = self.model.priority[columns]
-        return columns[priority == priority.max()] if len(columns) else columns
-
-    def point(self, vertex: Vertex, depth: int, round_number: int = 0) -> Point:
-        x, active = self.scope.expand(vertex.x), self.scope.mask(vertex.lower < vertex.upper)
-        is_integral = not self.fractional(vertex.x).any()
-        return Point(
-            x, active, is_integral, depth, round_number, self.run.rng, self.run.stats.work, self, vertex
-        )
-
     def emit(self, kind: EventKind, **details: Any) -> None:
-        run = self.run
-        if self.role.parent and kind == "node":
-            self.role.parent.emit(kind)
+        run, outward = self.run, self.run.frame.outward
+        if self.role.parent and kind == "node" and not self.role.allowance:
+            self.role.parent.emit(kind, **details)
         if not (self.role.is_main and run.plugins.observers):
             return
+        if "node_bound" in details:
+            details["node_bound"] = outward(details["node_bound"])
+        if "solution" in details:
+            details["solution"] = details["solution"].copy()
         event = Event(
             kind=kind,
             seconds=run.seconds,
             nodes=run.stats.nodes,
             open_nodes=self.open_nodes,
-            bound=min(self.bound, self.value),
-            objective=self.value,
-            num_cuts=len(self.relaxation.rows) - len(self.model.rows),
+            bound=outward(min(self.bound, self.value)),
+            objective=outward(self.value),
+            num_cuts=self.relaxation.num_cuts,
             **details,
         )
         for observer in run.plugins.observers:

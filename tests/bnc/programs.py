@@ -29,6 +29,33 @@ def random_program(seed, columns=10):
     )
 
 
+def planted_program(seed):
+    """A feasible model with coefficients up to 1e6, wide or no bounds and big-M rows, and its solution."""
+    rng = np.random.default_rng(seed)
+    columns, rows, switches = (int(rng.integers(low, high)) for low, high in ((2, 7), (1, 6), (0, 3)))
+    size, width = 10 ** rng.integers(0, 7), rng.choice([10, 1e3, 1e6, 1e9, np.inf])
+    integer = rng.random(columns) < rng.choice([0, 0.5, 1])
+    x = rng.integers(0, min(width, rng.choice([5, 1e3, 1e6])), columns).astype(float)
+    scales = size ** rng.random((rows, columns)) if seed % 2 else size
+    matrix = np.round(rng.uniform(-3, 9, (rows, columns)) / 9 * np.maximum(scales, 9))
+    matrix *= rng.random((rows, columns)) < 0.7
+    activity, slack = matrix @ x, np.round(rng.random(rows) * size)
+    # An equation in wide integers is a lattice problem, on which any branch and bound takes ages.
+    kind = rng.integers(0 if width <= 10 or not integer.any() else 1, 3, rows)
+    low = np.choose(kind, [activity, activity - slack, -np.inf])
+    high = np.choose(kind, [activity, np.inf, activity + slack])
+    links = np.hstack([np.eye(switches, columns), -1e6 * np.eye(switches)])
+    matrix = np.vstack([np.hstack([matrix, np.zeros((rows, switches))]), links])
+    objective = rng.integers(-9 * np.isfinite(width), 10, columns + switches) * rng.choice([1, 0.37, 1e3])
+    model = bnc.Model(
+        objective,
+        bnc.Rows.from_matrix(matrix, np.append(low, [-np.inf] * switches), np.append(high, [0] * switches)),
+        upper=np.append(np.full(columns, width), [1] * switches),
+        integer=np.append(integer, [True] * switches),
+    )
+    return model, np.append(x, x[:switches] > 0)
+
+
 def side_by_side(models):
     """One model made of independent blocks."""
 

@@ -41,7 +41,7 @@ def covering_model(size=300):
 def test_optimum_and_duals(name):
     for model in map(random_program, FEASIBLE_SEEDS):
         solution = load(name, model).solve(np.inf, None)
-        bound, _ = lagrangian_bound(model.objective, model.rows, solution.duals, model.lower, model.upper)
+        bound, *_ = lagrangian_bound(model.objective, model.rows, solution.duals, model.lower, model.upper)
         assert solution.status is LpStatus.OPTIMAL
         assert [solution.objective, model.objective @ solution.x, bound] == pytest.approx(
             [relaxed_optimum(model)] * 3, abs=1e-6
@@ -133,7 +133,9 @@ def test_the_solvers_see_relaxations_only(monkeypatch):
     assert set(seen) == {(HighsLp, 0), (GurobiLp, 0)}
 
     root = Path(bnc.__file__).parents[1]
-    sources = [*root.glob("bnc/**/*.py"), *root.glob("cpds/**/*.py")]
+    files = root / "bnc/files.py"  # it reads and writes models, and solves none
+    assert not re.search(r"\.(run|solve|presolve)\(", files.read_text())
+    sources = {*root.glob("bnc/**/*.py"), *root.glob("cpds/**/*.py")} - {files}
     flags = re.compile(
         r"Integrality|HighsVarType|vtype|VType|GRB\.(BINARY|INTEGER)|\bmilp\b|import pyscipopt"
     )

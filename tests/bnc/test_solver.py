@@ -250,4 +250,4 @@ def test_degenerate_models():
     assert bnc.Solver(bnc.Model([1], lower=0.2, upper=0.8)).solve().status == "infeasible"
     assert bnc.Solver(bnc.Model([1], bnc.Rows.from_terms([[]], lower=1))).solve().status == "infeasible"
     with pytest.raises(ValueError, match="finite"):
-        bnc.Model([1], upper=np.inf)
+        bnc.Model([1], lower=np.inf)

@@ -1,0 +1,45 @@
+"""An LP relaxation apart from any search, to try plug-ins on."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bnc.branching.rules import MostFractional
+from bnc.model import Model, check_rows
+from bnc.node_orders import BestBound
+from bnc.parameters import Parameters
+from bnc.point import Point
+from bnc.rows import Rows
+from bnc.schedule import Schedule
+from bnc.search.cutting import descend
+from bnc.search.relaxation import Stopped
+from bnc.search.run import Plugins, Registered, Run
+from bnc.search.scope import Scope
+from bnc.search.state import Role, State
+from bnc.search.tree import search_within
+from bnc.search.view import Visit
+
+
+@contextmanager
+def relax(
+    model: Model, cuts: Rows | None = None, parameters: Parameters | None = None
+) -> Iterator[Point | None]:
+    """The optimum of the model's LP with these cuts, or `None` if infeasible. Its `lp` lasts the block."""
+    plugins = Plugins(
+        Registered(MostFractional(), "branching", Schedule()), Registered(BestBound(), "order", Schedule())
+    )
+    run = Run(model, parameters or Parameters(), plugins, threading.Event())
+    with State(run, Role(), Scope.whole(model.num_columns), run.model, 0.0) as state:
+        if cuts is not None:
+            check_rows(cuts, model.num_columns, "cuts")
+            state.relaxation.add(cuts)
+        try:
+            vertex = None if model.has_crossing_bounds else state.relaxation.solve(float("inf"))
+            if vertex is None:
+                yield None
+                return
+            state.is_root_slow = True
+            with Visit(state, vertex, "the caller", descend, search_within) as visit:
+                yield visit.point(vertex, 0)
+        except Stopped:
+            raise TimeoutError("the time limit was reached before the LP was solved") from None
