@@ -10,6 +10,7 @@ from typing import Any
 from cpds.campaign.job import Network
 from cpds.campaign.values import counts, listed, refuse_unknown
 from cpds.errors import InputError
+from cpds.io.benchmark import benchmark_name
 from cpds.io.cases import named_cases
 from cpds.io.loading import OPTIONS, RULES, load
 from cpds.io.text import naming
@@ -35,7 +36,7 @@ def read_networks(items: Any, shared: Mapping[str, Any], folder: Path, networks_
             if "network" not in own:
                 raise InputError(f"{item!r} lacks the key network")
         keys = {**shared, **with_anchored_lists(own, folder)}
-        for source in _expand(own["network"], networks_dir):
+        for source in _expand(own["network"], networks_dir, is_chosen=networks_dir != folder):
             loaded = load(source, **{option: keys.get(option) for option in OPTIONS})
             name = str(own.get("name", loaded.record["name"]))
             if name in entries:
@@ -61,12 +62,16 @@ def _ks(value: Any) -> list[int | None] | None:
     return None if value in ("all", ["all"]) else counts(value, "k", unlimited=True)
 
 
-def _expand(network: Any, folder: Path) -> list[Any]:
+def _expand(network: Any, folder: Path, is_chosen: bool) -> list[Any]:
+    """`is_chosen`: the user named this folder, so its files stand in for benchmark networks."""
     if not isinstance(network, str | os.PathLike):
         return [network]
     given = os.path.expanduser(network)
     if os.path.isfile(folder / given):
         return [folder / given]
+    if benchmark := benchmark_name(given):
+        own_copy = folder / f"{benchmark}.graphml"
+        return [own_copy if is_chosen and own_copy.is_file() else given]
     if any(mark in given for mark in "*?["):
         paths = [folder / match for match in sorted(glob.glob(given, root_dir=folder, recursive=True))]
         if not (files := [path for path in paths if path.is_file()]):

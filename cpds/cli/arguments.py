@@ -10,7 +10,7 @@ from cpds.io.text import quoted
 if TYPE_CHECKING:
     from cpds.io import Loaded
 
-NETWORK_HELP = "a grid file, or the name of a MATPOWER case such as case300"
+NETWORK_HELP = "a grid file, a MATPOWER case such as case300, or benchmark:NAME"
 _NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored")
 _SETTING_FLAGS = ("model", "lp", "time_limit", "node_limit", "gap_limit", "seed", "threads")
 

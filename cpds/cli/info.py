@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("network", metavar="NETWORK", nargs="?", help=arguments.NETWORK_HELP)
-    parser.add_argument("--cases", action="store_true", help="list the names of the MATPOWER cases")
+    parser.add_argument("--cases", action="store_true", help="list the MATPOWER cases and benchmark networks")
     arguments.add_k(parser, "also show what the reductions leave with this many channels")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments.add_network_options(parser)
@@ -26,9 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.cases:
+        from cpds.io.benchmark import HASHES, PREFIX
         from cpds.io.cases import named_cases
 
-        print(json_text({"cases": list(named_cases())}) if args.json else "\n".join(named_cases()))
+        names = {"cases": list(named_cases()), "benchmark": [PREFIX + name for name in HASHES]}
+        print(json_text(names) if args.json else "\n".join(names["cases"] + names["benchmark"]))
         return 0
     if args.network is None:
         raise InputError("name a NETWORK, or list the MATPOWER cases with --cases")

@@ -4,12 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cpds.io.coordinates import read_positions
     from cpds.io.labels import indexed, labelled
     from cpds.io.loading import Loaded, load
     from cpds.io.results import read_result, write_result
     from cpds.io.text import InputWarning
 
-__all__ = ["InputWarning", "Loaded", "indexed", "labelled", "load", "read_result", "write_result"]
+__all__ = [
+    "InputWarning",
+    "Loaded",
+    "indexed",
+    "labelled",
+    "load",
+    "read_positions",
+    "read_result",
+    "write_result",
+]
 
 # Loaded on first use, so that the text and output helpers come without numpy.
 _MODULES = {
@@ -18,6 +28,7 @@ _MODULES = {
     "indexed": "labels",
     "labelled": "labels",
     "load": "loading",
+    "read_positions": "coordinates",
     "read_result": "results",
     "write_result": "results",
 }

@@ -8,7 +8,7 @@ from itertools import takewhile
 from cpds.errors import InputError
 from cpds.io.grid import fail
 from cpds.io.labels import BusIndex
-from cpds.io.tables import Row, is_units, read_rows
+from cpds.io.tables.rows import Row, is_units, read_rows
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
 from cpds.io.values import UNLIMITED, channels, flag, is_missing, key, whole_number
 
@@ -91,10 +91,12 @@ def _set_capacity(capacities: dict[int, int], bus: int, count: int, label: objec
         raise InputError(f"bus {quoted(label)} has two different capacities")
 
 
-def split_header(rows: list[Row], index: BusIndex, source: FilePath) -> tuple[list[str], list[Row]]:
+def split_header(
+    rows: list[Row], index: BusIndex, source: FilePath, columns: Iterable[str] = ()
+) -> tuple[list[str], list[Row]]:
     """The column names, if any, and the data: titles and headers are leading rows that name no bus."""
     numbered = all(whole_number(label) is not None for label in index.labels[:100])
-    known = {*BUS_COLUMNS, *(name for names in _VALUE_COLUMNS.values() for name in names)}
+    known = {*columns, *BUS_COLUMNS, *(name for names in _VALUE_COLUMNS.values() for name in names)}
     headings = list(takewhile(lambda row: _is_heading(row, index), rows[:10]))
     named = [position for position, row in enumerate(headings) if known.intersection(map(key, row.cells))]
     if not named and len(headings) == len(rows):

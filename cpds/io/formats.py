@@ -9,12 +9,12 @@ from cpds.io.grid import Grid
 from cpds.io.text import FilePath, decode, naming, read_bytes
 
 _READERS = {
-    "graphml": ("graphml", "read_graphml"),
-    "matpower": ("matpower", "read_m"),
-    "psse": ("psse", "read_raw"),
-    "pandapower": ("pandapower", "read_json"),
-    "graph6": ("graph6", "read_graph6"),
-    "edge list": ("edgelist", "read_edge_list"),
+    "graphml": ("graphs.graphml", "read_graphml"),
+    "matpower": ("power.matpower", "read_m"),
+    "psse": ("power.psse", "read_raw"),
+    "pandapower": ("power.pandapower", "read_json"),
+    "graph6": ("graphs.graph6", "read_graph6"),
+    "edge list": ("tables.edgelist", "read_edge_list"),
 }
 _EXTENSIONS = {
     ".graphml": "graphml",
@@ -44,7 +44,7 @@ def read_file(path: Path, name: FilePath) -> tuple[str, Grid]:
     extension = Path(path.name.lower().removesuffix(".gz")).suffix
     with naming(name):
         if extension == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", data):
-            from cpds.io.matpower import read_mat
+            from cpds.io.power.matpower import read_mat
 
             return "matpower", read_mat(data)
         if extension in _UNSUPPORTED:

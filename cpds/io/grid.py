@@ -36,6 +36,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     positions: Floats | None = None
+    """NaN for a bus that has none."""
 
     def __post_init__(self) -> None:
         self.edges = np.asarray(self.edges, np.int64).reshape(-1, 2)

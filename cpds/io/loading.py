@@ -14,10 +14,11 @@ import numpy as np
 from bnc.arrays import Floats
 from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
-from cpds.io.attributes import from_networkx
 from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
 from cpds.io.cases import locate
+from cpds.io.coordinates import completed
 from cpds.io.formats import read_file
+from cpds.io.graphs.attributes import from_networkx
 from cpds.io.grid import Grid, Rule, flagged_rules
 from cpds.io.labels import BusIndex
 from cpds.io.text import quoted, warn
@@ -79,7 +80,7 @@ def read_source(network: Any) -> Source:
     elif isinstance(network, Instance):
         source = Source("instance", None, "instance", _from_instance(network))
     elif _is_a(network, "pandapowerNet"):
-        from cpds.io.pandapower import from_net
+        from cpds.io.power.pandapower import from_net
 
         source = Source(str(network.get("name") or "net"), None, "pandapower", from_net(network))
     elif _is_a(network, "Graph") and hasattr(network, "adj"):
@@ -138,7 +139,8 @@ def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
     labels: list[Hashable] = grid.labels
     instance = Instance.from_edges(len(texts), grid.edges, zero_injection, labels=labels, **per_bus)
     record = _record(source, instance, rule.meaning, recorded)
-    return Loaded(instance, record, grid.positions, grid.absent)
+    positions = None if grid.positions is None else completed(grid.positions, instance)
+    return Loaded(instance, record, positions, grid.absent)
 
 
 def load_topology(source: Source, options: Mapping[str, Any]) -> Loaded:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from cpds.errors import InputError
-from cpds.io.attributes import attribute_name, from_attributes
+from cpds.io.graphs.attributes import attribute_name, from_attributes
 from cpds.io.grid import Grid, fail
 from cpds.io.limits import check_size
 from cpds.io.text import quoted

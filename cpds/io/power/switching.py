@@ -15,6 +15,7 @@ class GridBuilder:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.positions: dict[Hashable, tuple[float, float]] = {}
         self._index: dict[Hashable, int] = {}
         self._in_service: list[bool] = []
         self._branches: list[tuple[int, int]] = []
@@ -87,6 +88,8 @@ class GridBuilder:
             notes=self.notes,
             warnings=self.warnings,
         )
+        if self.positions:
+            grid.positions = np.array([self.positions.get(label, (np.nan, np.nan)) for label in grid.labels])
         grid.leave_out(in_service[leads], self._closed)
         grid.dropped["buses_behind_closed_switches"] = int((~leads).sum())
         for bus in np.flatnonzero(~leads):

@@ -4,8 +4,8 @@ import re
 
 from cpds.errors import InputError
 from cpds.io.grid import Grid, fail
-from cpds.io.psse_records import Records
-from cpds.io.switching import GridBuilder
+from cpds.io.power.psse_records import Records
+from cpds.io.power.switching import GridBuilder
 
 VERSIONS = (33, 34, 35)
 _SLACK, _ISOLATED = 3, 4

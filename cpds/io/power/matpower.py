@@ -9,8 +9,8 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints
 from cpds.errors import InputError
-from cpds.io import matlab
 from cpds.io.grid import Grid, electrical_rules
+from cpds.io.power import matlab
 from cpds.io.text import quoted
 
 COLUMNS = {

@@ -4,12 +4,12 @@ The files are read as plain data, because pandapower's own loader builds whateve
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from cpds.errors import InputError
 from cpds.io.grid import Grid
-from cpds.io.switching import GridBuilder
+from cpds.io.power.switching import GridBuilder
 from cpds.io.text import naming, parse_json
 
 Table = dict[Any, dict[str, Any]]
@@ -99,7 +99,18 @@ def _grid(table: Callable[[str], Table]) -> Grid:
         builder.add_bus(bus, _is_on(row))
     _add_branches(builder, table)
     _add_injections(builder, table)
+    _add_positions(builder, table)
     return builder.build()
+
+
+def _add_positions(builder: GridBuilder, table: Callable[[str], Table]) -> None:
+    """pandapower 3 keeps a GeoJSON point with each bus, and pandapower 2 a table."""
+    for bus, row in (table("bus") | table("bus_geodata")).items():
+        with suppress(InputError, LookupError, TypeError, ValueError):  # the drawing does without
+            point = row.get("geo")
+            point = parse_json(point) if isinstance(point, str) else point
+            x, y = (row["x"], row["y"]) if "x" in row else point["coordinates"][:2]
+            builder.positions[bus] = float(x), float(y)
 
 
 def _add_branches(builder: GridBuilder, table: Callable[[str], Table]) -> None:

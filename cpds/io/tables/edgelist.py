@@ -9,7 +9,7 @@ import numpy as np
 from cpds.errors import InputError
 from cpds.io.grid import Grid, fail
 from cpds.io.labels import plain_spelling
-from cpds.io.tables import Row, is_units, read_rows
+from cpds.io.tables.rows import Row, is_units, read_rows
 from cpds.io.text import naming, quoted
 from cpds.io.values import flag, is_missing, key, whole_number
 

@@ -1,0 +1,1 @@
+"""Formats of graph collections and graph libraries."""

@@ -1,0 +1,1 @@
+"""Formats of power-flow programs, which also say where power is injected."""

@@ -1,0 +1,1 @@
+"""Tables, which have no specification: their reading is decided from what all rows show."""
