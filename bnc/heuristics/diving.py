@@ -33,7 +33,9 @@ class Diving:
         rows = lp.rows.take(np.arange(lp.num_model_rows))
         pattern = rows.indptr, rows.indices, *rows.by_column(len(point.x))[:2]
         cutoff, failures, most = lp.cutoff, 0, np.inf
-        while failures <= self.max_failures and len(point.lp.fractional):
+        for _ in range(2 * int(point.active.sum()) + 20):  # wide integers could be rounded for ever
+            if failures > self.max_failures or not len(point.lp.fractional):
+                return
             columns = self._batch(point, lp.priority, pattern, most)
             below = self._descend(point, columns, True)
             if below is None and lp.cutoff == cutoff and len(columns) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol
@@ -43,7 +44,7 @@ class Visit:
             descend,
             sub_search,
         )
-        self._points: list[Point] = []
+        self._points: list[weakref.ref[Point]] = []  # a long dive must not pile them up
         self._mark: int | None = None
         self._work = state.run.stats.work
 
@@ -51,7 +52,7 @@ class Visit:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
-        for point in self._points:
+        for point in filter(None, (reference() for reference in self._points)):
             object.__setattr__(point, "_lp", None)
         self._points = []
         self.state.spent[self.name] += self.state.run.stats.work - self._work
@@ -62,8 +63,9 @@ class Visit:
         run, scope = self.state.run, self.state.scope
         x, active = scope.expand(vertex.x), scope.spread(vertex.lower < vertex.upper)
         rest = depth, round_number, run.rng, run.stats.work, scope.spread(vertex.reduced)
-        self._points.append(Point(x, active, not len(vertex.fractional), *rest, View(self, vertex, depth)))
-        return self._points[-1]
+        point = Point(x, active, not len(vertex.fractional), *rest, View(self, vertex, depth))
+        self._points.append(weakref.ref(point))
+        return point
 
     def check_open(self) -> None:
         if not self._points:
