@@ -5,6 +5,7 @@ import json
 import time
 import traceback
 from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from cpds.campaign import environment
 from cpds.campaign.external import Answer, objections, shuffled
 from cpds.campaign.job import Job, Setup, digest
 from cpds.campaign.record import Record, failure, make_record
+from cpds.campaign.source import plugin_entries
 from cpds.campaign.watch import SETUP_SECONDS, Watch
 from cpds.config import make_config
 from cpds.instance import Instance
@@ -97,11 +99,13 @@ class Executor:
         return make_record(job, outcome, **measured)
 
     def _solve(self, setup: Setup, instance: Instance, k: int | None, settings: dict[str, Any]) -> Any:
-        if setup.separators:
-            pairs = zip(settings["separators"], setup.separators, strict=True)
-            located = [separator | {"target": source.target(self._scratch)} for separator, source in pairs]
-            settings = settings | {"separators": located}
+        if setup.plugins:
+            settings = deepcopy(settings)
+            for (_, entry), (_, source) in zip(plugin_entries(settings), setup.plugins, strict=True):
+                entry["target"] = source.target(self._scratch)
         if setup.solver is None:
+            if settings["node_limit"] == 1:  # reports draw a root's course from its trace
+                settings = settings | {"trace": True}
             return cpds.solve(instance, k, config=settings)
         solver = load_target(setup.solver.target(self._scratch), "solver")
         answer = solver(instance.with_k(k), make_config(settings), **setup.options)

@@ -7,7 +7,7 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,13 @@ from filelock import FileLock, Timeout
 
 from cpds.campaign.job import Job
 from cpds.campaign.record import FORMAT_VERSION, Record
-from cpds.campaign.run import Run
+from cpds.campaign.run import Run, k_text
 from cpds.campaign.table import from_csv, to_csv
 from cpds.errors import InputError
-from cpds.io.output import write_atomically
+from cpds.io.output import csv_text, write_atomically
 
 _LOCK = "campaign.lock"
+_PARTS = ("runs", "references")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Contents:
     runs: list[Run]
     missing: int
     """Runs that the campaign wants and has not done."""
+    references: list[Run] = field(default_factory=list)
+    """Solves by the default solver, at most one for each network and k. They are not among the runs."""
 
 
 class Folder:
@@ -55,9 +58,16 @@ class Folder:
         finally:
             lock.release()
 
-    def write_plan(self, title: str, source: str, jobs: Sequence[Job]) -> None:
-        runs = [{"key": job.key, "network": job.network.name, "config": job.setup.name} for job in jobs]
-        manifest = {"format_version": FORMAT_VERSION, "title": title, "source": source, "runs": runs}
+    def write_plan(
+        self, title: str, source: str, jobs: Sequence[Job], references: Sequence[Job] = ()
+    ) -> None:
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "title": title,
+            "source": source,
+            "runs": [job.names for job in jobs],
+            "references": [job.names for job in references],
+        }
         write_atomically(self._manifest, json.dumps(manifest) + "\n")
 
     def write_record(self, key: str, record: Record) -> None:
@@ -66,19 +76,28 @@ class Folder:
     def write_table(self, runs: Sequence[Run]) -> None:
         write_atomically(self.path / "results.csv", to_csv(runs))
 
-    def read_run(self, key: str, network: str, config: str) -> Run | None:
+    def write_references(self, runs: Sequence[Run]) -> None:
+        rows = (
+            {"network": run.network, "k": k_text(run.k), "lower": run.lower_bound, "upper": run.objective}
+            for run in runs
+        )
+        write_atomically(self.path / "references.csv", csv_text(["network", "k", "lower", "upper"], rows))
+
+    def read_run(self, key: str, **names: str) -> Run | None:
         """A file that a failing disk has damaged counts as missing."""
         try:
             record = json.loads(self._file(key).read_bytes())
-            return Run.from_record(record, network=network, config=config, key=key)
+            return Run.from_record(record, key=key, **names)
         except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError, AttributeError):
             return None
 
     def read(self) -> Contents:
         """Safe while a campaign is writing."""
         manifest = self._read_manifest()
-        runs = [self.read_run(run["key"], run["network"], run["config"]) for run in manifest["runs"]]
-        return Contents(manifest["title"], [run for run in runs if run], runs.count(None))
+        runs, references = (
+            [run for names in manifest[part] if (run := self.read_run(**names))] for part in _PARTS
+        )
+        return Contents(manifest["title"], runs, len(manifest["runs"]) - len(runs), references)
 
     def _file(self, key: str) -> Path:
         return self.path / "runs" / f"{key}.json"
@@ -95,11 +114,9 @@ class Folder:
         try:
             manifest = json.loads(self._manifest.read_bytes())
             if manifest["format_version"] <= FORMAT_VERSION:
-                runs = [
-                    {name: str(run[name]) for name in ("key", "network", "config")}
-                    for run in manifest["runs"]
-                ]
-                return {"title": str(manifest["title"]), "runs": runs}
+                manifest = {"references": []} | manifest
+                lists = {part: [_names(run) for run in manifest[part]] for part in _PARTS}
+                return {"title": str(manifest["title"]), **lists}
         except OSError as error:
             raise InputError(
                 f"{self.path} is not a campaign folder: campaign.json: {error.strerror}"
@@ -110,6 +127,11 @@ class Folder:
                 "then run the campaign again: finished runs are kept."
             ) from None
         raise InputError(f"{self.path} has format {manifest['format_version']}, which needs a newer cpds")
+
+
+def _names(listed: dict[str, Any]) -> dict[str, str]:
+    listed = {"label": ""} | listed
+    return {name: str(listed[name]) for name in ("key", "network", "config", "label")}
 
 
 def read_contents(path: str | Path) -> Contents:

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from cpds.campaign.identity import identifying
 from cpds.campaign.source import Source
+from cpds.config import make_config, to_dict
 from cpds.instance import Instance
 
 MEGABYTE = 2**20
@@ -50,15 +52,20 @@ class Setup:
     """`None` is `cpds.solve`."""
     options: dict[str, Any] = field(default_factory=dict)
     """Keyword arguments of `solver`."""
-    separators: tuple[Source, ...] = ()
-    """The files behind the user's separators that `settings` names, in the same order."""
+    plugins: tuple[tuple[str, Source], ...] = ()
+    """The file behind each of the user's plug-ins in `settings`, in their order, with its setting's name."""
+    label: str = ""
+    """What reports show in place of the name."""
 
     def describe(self) -> dict[str, Any]:
-        return {
-            "solver": self.solver and self.solver.describe(),
-            "options": self.options,
-            "separators": [source.describe() for source in self.separators],
-        }
+        files: dict[str, Any] = {"separators": []}
+        for setting, source in self.plugins:
+            files.setdefault(setting, []).append(source.describe())
+        return {"solver": self.solver and self.solver.describe(), "options": self.options} | files
+
+
+def default_setup(name: str, **settings: Any) -> Setup:
+    return Setup(name, to_dict(make_config(settings)))
 
 
 @dataclass(frozen=True)
@@ -89,5 +96,11 @@ class Job:
     @cached_property
     def key(self) -> str:
         """Changes with everything that bears on the answer, and with no name."""
-        identity = [self.network.sha256, self.k, self.settings, self.setup.describe(), self.shuffle]
-        return digest([*identity, self.repeat])[:24]
+        method = [identifying(self.settings), self.setup.describe()]
+        return digest([self.network.sha256, self.k, *method, self.shuffle, self.repeat])[:24]
+
+    @property
+    def names(self) -> dict[str, str]:
+        """What `campaign.json` lists of it."""
+        setup = self.setup
+        return {"key": self.key, "network": self.network.name, "config": setup.name, "label": setup.label}

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Generator, Sequence
 
-from cpds.campaign.job import Job, Network, Setup
+from cpds.campaign.job import Job, Network, default_setup
 from cpds.campaign.run import Run
-from cpds.config import make_config, to_dict
 from cpds.errors import InputError
 
 Solve = Callable[[Sequence[Job]], list[Run]]
@@ -27,10 +26,7 @@ def find_k_stars(networks: Sequence[Network], time_limit: float, solve: Solve) -
 
 def _bisect(network: Network, time_limit: float) -> Generator[Job, Run, int]:
     """The optimum never grows with k, and the root bound alone usually shows that a k is too small."""
-    root, full = (
-        Setup("k*", to_dict(make_config({"time_limit": time_limit} | limit)))
-        for limit in ({"node_limit": 1}, {})
-    )
+    root, full = (default_setup("k*", time_limit=time_limit, node_limit=nodes) for nodes in (1, None))
     unlimited = yield Job(network, None, full)
     if not unlimited.solved:
         raise _undecided(unlimited)

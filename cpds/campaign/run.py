@@ -43,34 +43,39 @@ class Run:
     key: str = ""
     """The run's file is `runs/KEY.json`."""
     message: str = ""
+    node_limit: int | None = None
+    label: str = ""
+    """The configuration's display name, if it has one."""
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """Not in the CSV: `plugins`, `settings`, `solver`, `limits`, `versions` and `machine`."""
+    """Not in the CSV: `plugins`, `trace`, `settings`, `solver`, `limits`, `versions` and `machine`."""
 
     @staticmethod
-    def from_record(record: dict[str, Any], *, network: str, config: str, key: str) -> Run:
+    def from_record(record: dict[str, Any], *, network: str, config: str, key: str, label: str = "") -> Run:
         """The names are those of today's campaign file, which may differ from the stored ones."""
         run, stats = record["run"], record["stats"]
         plugins = stats.get("plugins", {})
 
-        def total(kind: str, name: str) -> Any:
-            values = [plugin.get(name, 0) for plugin in plugins.values() if plugin.get("kind") == kind]
-            return sum(values) if values else None
+        def total(kind: str, figure: str, without: str = "") -> Any:
+            names = [name for name, plugin in plugins.items() if plugin.get("kind") == kind]
+            return sum(plugins[name].get(figure, 0) for name in names if name != without) if names else None
 
         counts = ("variables", "constraints", "nodes", "lp_bound", "root_bound", "lp_iterations")
         return Run(
             network=network,
             config=config,
             key=key,
+            label=label,
             **{name: record[name] for name in ("k", "status", "objective", "lower_bound", "seconds")},
             **{name: run.get(name) for name in ("seed", "cpu_seconds", "memory_mb", "buses", "message")},
             **{name: _finite(stats.get(name)) for name in counts},
             time_limit=_finite(record["config"].get("time_limit")),
+            node_limit=record["config"].get("node_limit"),
             lazy_rows=total("lazy", "kept"),
             lazy_seconds=total("lazy", "seconds"),
-            cuts=total("separator", "kept"),
+            cuts=total("separator", "kept", without="pool"),  # the pool only brings known cuts back
             cut_seconds=total("separator", "seconds"),
             instance=run["instance_sha256"][:12],
-            details={"plugins": plugins, "settings": record["config"]}
+            details={"plugins": plugins, "trace": record.get("trace", []), "settings": record["config"]}
             | {name: run[name] for name in ("solver", "limits", "versions", "machine")},
         )
 

@@ -15,16 +15,19 @@ from cpds.campaign.backend import Backend, Local
 from cpds.campaign.cluster import Cluster
 from cpds.campaign.environment import source_digest
 from cpds.campaign.folder import Folder
+from cpds.campaign.identity import agree
 from cpds.campaign.job import Job
 from cpds.campaign.kstar import find_k_stars
 from cpds.campaign.progress import Progress
 from cpds.campaign.record import Record
+from cpds.campaign.references import reference_jobs
 from cpds.campaign.run import Run
 from cpds.campaign.spec import Campaign, read_campaign
 from cpds.errors import InputError
 
 TABLE_SECONDS = 10
 """Between two updates of `results.csv`."""
+_MAIN = "runs"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Plan:
     """Runs that are not stored yet."""
     hours: float | None
     """The sum of their time limits, if all have one."""
+    references: int = 0
+    """Reference solves that are not stored yet. They are in none of the figures above."""
 
 
 def run_campaign(
@@ -57,8 +62,11 @@ def run_campaign(
     spec, folder = read_campaign(campaign, networks_dir), Folder(out)
     with folder.claimed(), closing(_Runner(folder, jobs, scheduler, retry_failed, progress)) as runner:
         planned = runner.plan(spec)
-        folder.write_plan(spec.title, spec.source, planned)
-        return runner.complete(planned, is_main=True)
+        references = reference_jobs(spec, planned, runner.is_stored)
+        folder.write_plan(spec.title, spec.source, planned, references)
+        if references:
+            folder.write_references(runner.complete(references, "references"))
+        return runner.complete(planned, _MAIN)
 
 
 def dry_run(
@@ -75,14 +83,14 @@ def dry_run(
     spec, folder = read_campaign(campaign, networks_dir), None if out is None else Folder(out)
     with closing(_Runner(folder, jobs, scheduler, retry_failed, progress, writes=False)) as runner:
         planned = runner.plan(spec)
-        limits = [job.settings["time_limit"] for job in planned if runner.stored(job) is None]
+        limits = [job.settings["time_limit"] for job in planned if not runner.is_stored(job)]
+        references = sum(not runner.is_stored(job) for job in reference_jobs(spec, planned, runner.is_stored))
     instances: dict[str, list[int | None]] = {entry.network.name: [] for entry in spec.networks}
     for network, k in dict.fromkeys((job.network.name, job.k) for job in planned):
         instances[network].append(k)
     hours = None if None in limits else sum(limits) / 3600
-    return Plan(
-        instances, [setup.name for setup in spec.setups], spec.seeds, len(planned), len(limits), hours
-    )
+    configs = [setup.name for setup in spec.setups]
+    return Plan(instances, configs, spec.seeds, len(planned), len(limits), hours, references)
 
 
 class _Runner:
@@ -108,7 +116,7 @@ class _Runner:
     def plan(self, spec: Campaign) -> list[Job]:
         """Configurations vary fastest, so that an unfinished campaign already compares them."""
         open_ended = [entry.network for entry in spec.networks if entry.ks is None]
-        k_star = find_k_stars(open_ended, spec.k_star_time_limit, self.complete)
+        k_star = find_k_stars(open_ended, spec.k_star_time_limit, lambda jobs: self.complete(jobs, "k*"))
         jobs, seen = [], Counter[str]()
         for seed in spec.seeds:
             for entry in spec.networks:
@@ -120,19 +128,23 @@ class _Runner:
         return jobs
 
     def stored(self, job: Job) -> Run | None:
-        run = self._source.read_run(job.key, job.network.name, job.setup.name) if self._source else None
-        if run is None:
+        run = self._source.read_run(**job.names) if self._source else None
+        if run is None or not agree(run.details["settings"], job.settings):
             return None
         if run.failed:
             return None if self._retry_failed or run.details["limits"] != asdict(job.limits) else run
         cap = job.limits.memory_limit
         return None if cap is not None and (run.memory_mb or 0) > cap else run
 
-    def complete(self, jobs: Sequence[Job], is_main: bool = False) -> list[Run]:
-        """The runs of `jobs`, stored or new. Only the main ones, not the search for k*, go into the table."""
+    def is_stored(self, job: Job) -> bool:
+        return self.stored(job) is not None
+
+    def complete(self, jobs: Sequence[Job], stage: str) -> list[Run]:
+        """The runs of `jobs`, stored or new. Only those of the main stage go into the table."""
+        is_main = stage == _MAIN
         done = {job.key: run for job in jobs if (run := self.stored(job))}
         waiting = list({job.key: job for job in jobs if job.key not in done}.values())
-        progress = Progress("runs" if is_main else "k*", len(done), len(done) + len(waiting), self._progress)
+        progress = Progress(stage, len(done), len(done) + len(waiting), self._progress)
         others = sum(run.details["versions"]["source"] != source_digest() for run in done.values())
         if is_main and others:
             progress.say(
@@ -150,7 +162,7 @@ class _Runner:
         def keep(job: Job, record: Record) -> None:
             if self._target:
                 self._target.write_record(job.key, record)
-            run = Run.from_record(record, network=job.network.name, config=job.setup.name, key=job.key)
+            run = Run.from_record(record, **job.names)
             with lock:
                 done[job.key] = run
                 progress.count(run)
@@ -166,4 +178,4 @@ class _Runner:
         finally:
             progress.close()
             write_table()
-        return [done[job.key] for job in jobs]
+        return [replace(done[job.key], network=job.network.name) for job in jobs]

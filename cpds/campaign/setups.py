@@ -10,16 +10,17 @@ from typing import Any
 
 from bnc.lp import backend
 from cpds.campaign.job import Setup
-from cpds.campaign.source import Source, read_source
+from cpds.campaign.source import Source, plugin_entries, read_source
 from cpds.campaign.values import listed, table
 from cpds.config import anchor_paths, make_config, merge_layers, to_dict
+from cpds.config.convert import convert
 from cpds.errors import InputError
 from cpds.io.text import naming
 from cpds.separation import check_separators
 from cpds.separation.user import load_target
 
 MAX_GRID = 10_000
-_OWN_KEYS = ("grid", "solver", "options")
+_OWN_KEYS = ("grid", "solver", "options", "label")
 _CAMPAIGN_KEYS = ("networks", "k", "seeds", "shuffle", "zero_injection", "memory_limit", "grace")
 
 
@@ -33,37 +34,41 @@ def read_setups(configs: Any, shared: Mapping[str, Any], folder: Path) -> list[S
                 raise InputError(f"{misplaced[0]} is for the whole campaign: move it above the first [table]")
             settings = {key: value for key, value in own.items() if key not in _OWN_KEYS}
             solver = read_source(own["solver"], folder, "solver") if "solver" in own else None
-            for label, point in _grid_points(table(own.get("grid", {}), "grid")):
+            template = convert(str, own.get("label", ""), "label")
+            for point in _grid_points(table(own.get("grid", {}), "grid")):
+                full_name, label = name + _suffix(point), _label(template, point)
                 options = table(own.get("options", {}), "options")
                 for key in [key for key in point if key.startswith("options.")]:
                     options[key.removeprefix("options.")] = point.pop(key)
                 layer = anchor_paths(merge_layers(shared, settings, point), folder)
-                setups.append(_setup(f"{name}{label}", layer, solver, options, folder))
-    names = [setup.name for setup in setups]
-    if not names:
+                setups.append(_setup(full_name, label, layer, solver, options, folder))
+    if not setups:
         raise InputError("configs is empty")
-    if len(set(names)) < len(names):
-        raise InputError(f"two configurations are named {max(names, key=names.count)}")
+    for names in [setup.name for setup in setups], [setup.label or setup.name for setup in setups]:
+        if len(set(names)) < len(names):
+            raise InputError(f"two configurations are named {max(names, key=names.count)}")
     return setups
 
 
 def _setup(
-    name: str, layer: dict[str, Any], solver: Source | None, options: dict[str, Any], folder: Path
+    name: str, label: str, layer: dict[str, Any], solver: Source | None, options: dict[str, Any], folder: Path
 ) -> Setup:
     if "seed" in layer:
         raise InputError("seeds are set for the whole campaign, with seeds = [...]")
     config = make_config(layer)
     settings = to_dict(config)
-    separators = tuple(read_source(entry["target"], folder, "separator") for entry in settings["separators"])
-    for entry, source in zip(settings["separators"], separators, strict=True):
+    plugins = []
+    for setting, entry in plugin_entries(settings):
+        source = read_source(entry["target"], folder, "separator" if setting == "separators" else "plug-in")
         entry["target"] = source.label
+        plugins.append((setting, source))
     check_separators(config)
     backend(config.lp)
     if solver is not None:
         _check_solver(solver, options)
     elif options:
         raise InputError("options are the arguments of a solver, and none is named")
-    return Setup(name, settings, solver, options, separators)
+    return Setup(name, settings, solver, options, tuple(plugins), label)
 
 
 def _check_solver(solver: Source, options: dict[str, Any]) -> None:
@@ -75,14 +80,26 @@ def _check_solver(solver: Source, options: dict[str, Any]) -> None:
         raise InputError(f"{solver.label} must take (instance, config) and plain options: {error}") from None
 
 
-def _grid_points(grid: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+def _grid_points(grid: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     axes = {key: listed(values, f"grid.{key}") for key, values in _dotted(grid)}
     if math.prod(map(len, axes.values())) > MAX_GRID:
         raise InputError(f"the grid has more than {MAX_GRID} points")
     for values in product(*axes.values()):
-        point = dict(zip(axes, values, strict=True))
-        label = ", ".join(f"{key}={_text(value)}" for key, value in point.items())
-        yield f"[{label}]" if label else "", point
+        yield dict(zip(axes, values, strict=True))
+
+
+def _suffix(point: Mapping[str, Any]) -> str:
+    values = ", ".join(f"{key}={_text(value)}" for key, value in point.items())
+    return f"[{values}]" if values else ""
+
+
+def _label(template: str, point: Mapping[str, Any]) -> str:
+    """`{key}` stands for the grid's value of that key. The values that it leaves out are appended."""
+    label = template
+    for key, value in point.items():
+        label = label.replace(f"{{{key}}}", _text(value))
+    rest = {key: value for key, value in point.items() if f"{{{key}}}" not in template}
+    return template and f"{label} {_suffix(rest)}".strip()
 
 
 def _dotted(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

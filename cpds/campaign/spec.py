@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from cpds.campaign.job import Limits, Setup
 from cpds.campaign.networks import SHARED_KEYS, Entry, read_networks, with_anchored_lists
 from cpds.campaign.setups import read_setups
-from cpds.campaign.values import MAX_RUNS, counts, listed, positive, refuse_unknown
+from cpds.campaign.values import MAX_RUNS, counts, listed, positive, refuse_unknown, seconds
 from cpds.config import Config, anchor_paths, merge_layers
 from cpds.config.convert import convert
 from cpds.errors import InputError
@@ -24,6 +24,7 @@ _KEYS = (
     "shuffle",
     "configs",
     "k_star_time_limit",
+    "reference_time_limit",
     *_LIMITS,
     *SHARED_KEYS,
 )
@@ -41,6 +42,8 @@ class Campaign:
     shuffle: bool
     limits: Limits
     k_star_time_limit: float
+    reference_time_limit: float | None
+    """`None` if the file does not say."""
 
 
 class _Layer(NamedTuple):
@@ -97,6 +100,7 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
     if max(seeds) > _MAX_SEED:
         raise InputError(f"seeds must be at most {_MAX_SEED}")
     shared, home = {key: keys[key] for key in SHARED_KEYS if key in keys}, folders["networks"]
+    reference = keys.get("reference_time_limit")
     campaign = Campaign(
         title=convert(str, keys.get("title", title), "title"),
         source=source,
@@ -104,6 +108,7 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
         shuffle=convert(bool, keys.get("shuffle", False), "shuffle"),
         limits=Limits(**{key: positive(keys[key], key) for key in _LIMITS if key in keys}),
         k_star_time_limit=positive(keys.get("k_star_time_limit", 600), "k_star_time_limit"),
+        reference_time_limit=None if reference is None else seconds(reference, "reference_time_limit"),
         setups=read_setups(keys.get("configs", {"default": {}}), settings, folders.get("configs", home)),
         networks=read_networks(keys["networks"], shared, home, Path(networks_dir or home)),
     )

@@ -40,6 +40,10 @@ def positive(value: Any, key: str) -> float:
     return float(value)
 
 
+def seconds(value: Any, key: str) -> float:
+    return 0.0 if value == 0 else positive(value, key)
+
+
 def counts(value: Any, key: str, unlimited: bool = False) -> list[Any]:
     """Distinct whole numbers, from a list in which "2..5" stands for 2, 3, 4, 5."""
     found: list[int | None] = []

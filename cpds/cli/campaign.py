@@ -64,6 +64,8 @@ def _count(args: argparse.Namespace, options: dict[str, Any]) -> int:
     print(f"{plan.runs} runs = {instances} instances x {len(plan.configs)} configs x {len(plan.seeds)} seeds")
     worst = "some have no time limit" if plan.hours is None else f"at most {plan.hours:.2f} core hours"
     print(f"{plan.runs - plan.waiting} stored, {plan.waiting} to do ({worst})")
+    if plan.references:
+        print(f"and first {plan.references} reference solves")
     return 0
 
 

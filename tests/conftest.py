@@ -1,0 +1,3 @@
+import os
+
+os.environ["CPDS_BENCHMARK_URL"] = ""  # no test downloads a network
