@@ -4,18 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cpds.errors import InputError
+    from cpds.errors import InputError, InvalidCutError
     from cpds.instance import Instance
     from cpds.layout import Layout
     from cpds.result import Result
     from cpds.solving.pipeline import solve
 
-__all__ = ["InputError", "Instance", "Layout", "Result", "solve"]
+__all__ = ["InputError", "Instance", "InvalidCutError", "Layout", "Result", "solve"]
 
 # Loaded on first use, so that `cpds --help` does not wait for numba.
 _MODULES = {
     "InputError": "errors",
     "Instance": "instance",
+    "InvalidCutError": "errors",
     "Layout": "layout",
     "Result": "result",
     "solve": "solving.pipeline",

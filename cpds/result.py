@@ -7,6 +7,7 @@ from typing import Any, Literal
 FORMAT_VERSION = 1
 
 Status = Literal["optimal", "time_limit", "node_limit", "gap_limit", "interrupted", "infeasible"]
+CutCheck = Literal["passed", "unproved", "off"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,10 @@ class Result:
     """`seconds`, `lower_bound` and `objective` at each change of either."""
     trace: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """With the setting `trace`: `seconds`, `part`, `node`, `round`, `bound` and `cuts` of each cut round."""
+    tree: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """With `trace`, each node's `part`, `search`, `node`, `parent`, `depth`, `branch`, `bound`, `outcome`."""
+    cut_check: CutCheck | None = field(default=None, repr=False)
+    """Of users' separators: `passed`, `off`, or `unproved` if a bound was lowered for want of a check."""
     config: dict[str, Any] = field(default_factory=dict, repr=False)
     """Every parameter of the run."""
     network: dict[str, Any] = field(default_factory=dict, repr=False)

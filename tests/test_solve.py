@@ -157,15 +157,15 @@ def test_bad_k(k):
 
 
 def test_an_invalid_placement_is_never_returned(monkeypatch):
-    import cpds.solving.pipeline
+    import cpds.solving.plan
 
-    simplify = cpds.solving.pipeline.simplify
+    simplify = cpds.solving.plan.simplify
 
     def broken(instance, config):
         nothing = Placement(np.zeros(instance.num_buses, bool), np.zeros(len(instance.indices), bool))
         return replace(simplify(instance, config), lift=lambda _: nothing)
 
-    monkeypatch.setattr(cpds.solving.pipeline, "simplify", broken)
+    monkeypatch.setattr(cpds.solving.plan, "simplify", broken)
     with pytest.raises(RuntimeError, match="not monitored"):
         cpds.solve("case14", 1)
 

@@ -6,12 +6,18 @@ from contextlib import redirect_stdout
 
 from cpds.cli import arguments
 from cpds.cli.wording import counted, describe_network, listed, with_channels
+from cpds.errors import InputError
 from cpds.io.output import check_writable, csv_text, json_text, write_atomically
 from cpds.io.results import check_result_path, write_result
 from cpds.io.text import printable
 from cpds.result import Result
 
 _TRACE_COLUMNS = ("seconds", "part", "node", "round", "bound")
+_CUT_CHECKS = {
+    "passed": "Your cuts were checked, and the default solver confirms the bound",
+    "unproved": "Your cuts gave a higher bound, which the default solver did not confirm in time",
+    "off": "Your cuts were not checked: the bound holds only if they are valid",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited", required=True)
     arguments.add_network_options(parser)
     arguments.add_settings(parser)
+    parser.add_argument("--start", metavar="RESULT", help="start from this stored result or placement")
     group = parser.add_argument_group("output")
     group.add_argument(
         "-o", "--output", metavar="FILE", help="save the result as JSON, or the placement as .csv"
@@ -32,13 +39,14 @@ def run(args: argparse.Namespace) -> int:
     from cpds import solve
 
     if args.output is not None:
+        _refuse_model_name(args.output)
         check_result_path(args.output, arguments.input_files(args))
     if args.trace is not None:
         check_writable(args.trace, inputs=[*arguments.input_files(args), args.output])
     settings = arguments.settings(args, **({"trace": True} if args.trace else {}))
     network = arguments.load_network(args)
     with redirect_stdout(sys.stderr):  # a user's separator may print
-        result = solve(network, args.k, config=settings, log=not args.quiet)
+        result = solve(network, args.k, config=settings, start=args.start, log=not args.quiet)
     saved = False
     try:
         if args.output:
@@ -49,6 +57,13 @@ def run(args: argparse.Namespace) -> int:
     finally:  # a full disk must not cost the answer
         print(json_text(result.to_dict()) if args.json else summary(result, args.output if saved else None))
     return int(result.objective is None)
+
+
+def _refuse_model_name(path: str) -> None:
+    if path.lower().removesuffix(".gz").endswith((".lp", ".mps")):
+        raise InputError(
+            f"cannot write {path}: a result is saved as .json or .csv; `cpds export` writes models"
+        )
 
 
 def _trace_csv(result: Result) -> str:
@@ -71,6 +86,8 @@ def summary(result: Result, saved_as: str | None) -> str:
         lines += [f"{printable(bus):<{width}}  {listed(to) or '-'}" for bus, to in result.placement.items()]
         lines.append("")
     lines += [describe_network(result.network), _verdict(result)]
+    if result.cut_check:
+        lines.append(_CUT_CHECKS[result.cut_check])
     if saved_as:
         lines.append(f"Saved to {saved_as}")
     return "\n".join(lines)

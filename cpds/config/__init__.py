@@ -2,6 +2,16 @@
 
 from cpds.config.files import anchor_paths, parse_setting, read_config
 from cpds.config.layers import make_config, merge_layers, to_dict
+from cpds.config.plugins import user_entries
 from cpds.config.schema import Config
 
-__all__ = ["Config", "anchor_paths", "make_config", "merge_layers", "parse_setting", "read_config", "to_dict"]
+__all__ = [
+    "Config",
+    "anchor_paths",
+    "make_config",
+    "merge_layers",
+    "parse_setting",
+    "read_config",
+    "to_dict",
+    "user_entries",
+]

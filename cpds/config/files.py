@@ -6,9 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cpds.config.convert import overlay
+from cpds.config.convert import field_types, overlay, section_of
 from cpds.config.layers import merge_layers
-from cpds.config.models import UserSeparator
+from cpds.config.plugins import PluginSettings, UserSeparator
 from cpds.errors import InputError
 
 
@@ -27,12 +27,14 @@ def read_config(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def anchor_paths(layer: Mapping[str, Any], folder: str | PathLike[str]) -> dict[str, Any]:
-    """`layer`, nested, with the files of its separators looked up from `folder`."""
+    """`layer`, nested, with the files of its plug-ins looked up from `folder`."""
     settings = merge_layers(layer)
     if "separators" in settings:
-        given = settings["separators"]
-        items = given if isinstance(given, list | tuple) else [given]
-        settings["separators"] = [_anchored(item, Path(folder)) for item in items]
+        settings["separators"] = _anchored(settings["separators"], UserSeparator, "separators", Path(folder))
+    plugins = settings.get("plugins")
+    for key in plugins if isinstance(plugins, dict) else ():
+        kind = section_of(field_types(PluginSettings)[key])
+        settings["plugins"][key] = _anchored(settings["plugins"][key], kind, f"plugins.{key}", Path(folder))
     return settings
 
 
@@ -52,11 +54,13 @@ def parse_setting(text: str) -> dict[str, Any]:
         return {key: value}
 
 
-def _anchored(separator: object, folder: Path) -> dict[str, Any]:
-    settings = overlay(UserSeparator, {}, separator, "separators.")
-    source, _, name = str(settings.get("target")).rpartition(":")
-    if source.endswith(".py"):
-        settings["target"] = f"{folder / Path(source).expanduser()}:{name}"
-    elif source.isidentifier() and (folder / f"{source}.py").is_file():
-        settings["target"] = f"{folder / source}.py:{name}"
-    return settings
+def _anchored(given: object, section: Any, key: str, folder: Path) -> list[dict[str, Any]]:
+    items = given if isinstance(given, list | tuple) else [given]
+    entries = [overlay(section, {}, item, f"{key}.") for item in items]
+    for entry in entries:
+        source, _, name = str(entry.get("target")).rpartition(":")
+        if source.endswith(".py"):
+            entry["target"] = f"{folder / Path(source).expanduser()}:{name}"
+        elif source.isidentifier() and (folder / f"{source}.py").is_file():
+            entry["target"] = f"{folder / source}.py:{name}"
+    return entries

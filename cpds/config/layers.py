@@ -1,9 +1,10 @@
 """From layers of settings to one checked `Config`, and back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from bnc.schedule import Schedule
 from cpds.config.convert import convert, overlay
 from cpds.config.models import ModelName
 from cpds.config.presets import preset
@@ -36,6 +37,17 @@ def to_dict(config: Config) -> dict[str, Any]:
     return asdict(
         config, dict_factory=lambda items: {k: list(v) if isinstance(v, tuple) else v for k, v in items}
     )
+
+
+def idle_settings(config: Config) -> dict[str, list[str]]:
+    """For each family of cuts that is off, its keys that were set all the same."""
+    defaults, idle = make_config({"model": config.model}), {}
+    for name, section in vars(config).items():
+        if isinstance(section, Schedule) and not getattr(section, "enabled", True):
+            usual = vars(replace(getattr(defaults, name), enabled=False))
+            if keys := [f"{name}.{key}" for key, value in vars(section).items() if value != usual[key]]:
+                idle[name] = keys
+    return idle
 
 
 def _refuse_propagation_rows(config: Config) -> None:

@@ -64,7 +64,8 @@ def _sections(section: type, defaults: object, prefix: str) -> Iterator[str]:
     yield f"## {prefix[:-1] or 'General'}"
     if prefix and not str(section.__doc__).startswith(f"{section.__name__}("):  # dataclass's stand-in
         yield inspect.cleandoc(str(section.__doc__))
-    yield _settings(section, defaults, own, prefix)
+    if own:
+        yield _settings(section, defaults, own, prefix)
     if inherited:
         yield "It also takes all [schedule keys](#schedule-keys)."
     for name, below in inner.items():

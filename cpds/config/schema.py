@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cpds.config.models import EfpsSettings, FormulationSettings, ModelName, UserSeparator
+from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
+from cpds.config.plugins import CheckSettings, PluginSettings, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
 from cpds.config.search import (
     EntrySettings,
@@ -32,7 +33,9 @@ class Config:
     threads: int = field(default=1, metadata={"minimum": 1})
     """Independent parts run side by side; one that dwarfs the others runs with several seeds at once."""
     trace: bool = False
-    """Keep a record of each cut round in the result."""
+    """Keep a record of each cut round and each node in the result."""
+    max_model_size: int | None = field(default=20_000_000, metadata={"minimum": 0})
+    """Refuse a model with more entries in its precedence rows and digraph. Each takes about 100 bytes."""
     formulation: FormulationSettings = field(default_factory=FormulationSettings)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
     entry: EntrySettings = field(default_factory=EntrySettings)
@@ -41,7 +44,17 @@ class Config:
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
     separators: tuple[UserSeparator, ...] = ()
     """Separators of your own."""
+    check_cuts: CheckSettings = field(default_factory=CheckSettings)
+    plugins: PluginSettings = field(default_factory=PluginSettings)
     heuristics: HeuristicSettings = field(default_factory=HeuristicSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
     reductions: ReductionSettings = field(default_factory=ReductionSettings)
     decomposition: DecompositionSettings = field(default_factory=DecompositionSettings)
+
+    @property
+    def check_seconds(self) -> float | None:
+        """The most time that the check of users' cuts spends off the clock; `None` for no limit."""
+        if not (self.separators and self.check_cuts.enabled):
+            return 0.0
+        limit = self.time_limit if self.check_cuts.time_limit is None else self.check_cuts.time_limit
+        return None if limit is None else 2 * limit

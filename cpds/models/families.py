@@ -1,5 +1,7 @@
 """The row families that the models share. docs/mathematics.md states and proves them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 import bnc
@@ -7,6 +9,7 @@ from bnc import Rows
 from bnc.arrays import Ints, pointers
 from cpds.config.models import FormulationSettings
 from cpds.layout import Layout
+from cpds.models.formulation import Formulation
 from cpds.precedence import Precedences, spans
 
 
@@ -56,24 +59,32 @@ def two_cycles(layout: Layout, *, extended: bool = True) -> Rows:
     return pairs(digraph.columns[first[partner]], digraph.columns[second], (1, 1), upper=1)
 
 
-def optional_rows(layout: Layout, settings: FormulationSettings, *, extended: bool = True) -> list[Rows]:
-    """The families that `settings` switch on."""
-    families = [(settings.inp, inp), (settings.outp, outp), (settings.links, links)]
-    rows = [family(layout) for wanted, family in families if wanted]
-    return [*rows, two_cycles(layout, extended=extended)] if settings.init else rows
+def optional_rows(layout: Layout, settings: FormulationSettings, *, extended: bool = True) -> dict[str, Rows]:
+    """The families that `settings` switch on, by name."""
+    families = [("inp", settings.inp, inp), ("outp", settings.outp, outp), ("link", settings.links, links)]
+    rows = {name: family(layout) for name, wanted, family in families if wanted}
+    return rows | {"init": two_cycles(layout, extended=extended)} if settings.init else rows
 
 
-def binary_model(layout: Layout, rows: list[Rows]) -> bnc.Model:
+def basic_rows(layout: Layout) -> dict[str, Rows]:
+    return {"covering": covering(layout), "capacity": capacity(layout)}
+
+
+def binary_formulation(
+    layout: Layout, rows: Mapping[str, Rows], lazy: Mapping[str, bnc.LazyConstraints]
+) -> Formulation:
     """Fewest PMUs subject to `rows`, over the layout's columns. Branching takes `s` first."""
-    is_pmu, lower, upper = (
-        np.zeros(layout.num_columns),
-        np.zeros(layout.num_columns),
-        np.ones(layout.num_columns),
-    )
+    count = layout.num_columns
+    is_pmu, lower, upper = np.zeros(count), np.zeros(count), np.ones(count)
     is_pmu[layout.s] = 1
     lower[layout.s] = layout.instance.installed
     upper[layout.s] = ~layout.instance.forbidden
-    return bnc.Model(is_pmu, Rows.stack(rows), lower=lower, upper=upper, priority=is_pmu)
+    model = bnc.Model(is_pmu, Rows.stack(list(rows.values())), lower=lower, upper=upper, priority=is_pmu)
+    return Formulation(layout, model, lazy, layout.encode, row_counts(rows))
+
+
+def row_counts(rows: Mapping[str, Rows]) -> dict[str, int]:
+    return {name: len(family) for name, family in rows.items()}
 
 
 def pairs(first: Ints, second: Ints, coefficients: tuple[float, float], upper: float) -> Rows:

@@ -18,3 +18,5 @@ class Formulation:
     """By the name shown in the statistics."""
     encode: Callable[[Placement], Floats]
     """The feasible point of a placement that monitors every bus."""
+    families: Mapping[str, int]
+    """The model's rows in order: each family's name and its number of rows."""

@@ -3,7 +3,7 @@
 from cpds.config.models import FormulationSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
-from cpds.models.families import binary_model, capacity, covering, optional_rows
+from cpds.models.families import basic_rows, binary_formulation, capacity, optional_rows
 from cpds.models.formulation import Formulation
 from cpds.separation.forts import FortConstraints
 from cpds.separation.lazy import CycleConstraints
@@ -19,12 +19,12 @@ def efps(instance: Instance, settings: FormulationSettings) -> Formulation:
 
 def fort(instance: Instance, settings: FormulationSettings) -> Formulation:
     layout = Layout.of(instance, propagations=False, idle_channels=True)
-    model = binary_model(layout, [capacity(layout), *optional_rows(layout, settings)])
-    return Formulation(layout, model, {"lazy-fort": FortConstraints(layout)}, layout.encode)
+    rows = {"capacity": capacity(layout)} | optional_rows(layout, settings)
+    return binary_formulation(layout, rows, {"lazy-fort": FortConstraints(layout)})
 
 
 def _cycle_model(instance: Instance, settings: FormulationSettings, *, extended: bool) -> Formulation:
     layout = Layout.of(instance, idle_channels=True)
-    rows = [covering(layout), capacity(layout), *optional_rows(layout, settings, extended=extended)]
+    rows = basic_rows(layout) | optional_rows(layout, settings, extended=extended)
     lazy = {"lazy-efps" if extended else "lazy-fps": CycleConstraints(layout, extended=extended)}
-    return Formulation(layout, binary_model(layout, rows), lazy, layout.encode)
+    return binary_formulation(layout, rows, lazy)

@@ -11,13 +11,7 @@ from cpds.separation.entry_lazy import LazyEntryCuts
 
 def build(instance: Instance, config: Config) -> Formulation:
     layout = Layout.of(instance)
-    rows = [
-        families.covering(layout),
-        families.capacity(layout),
-        *families.optional_rows(layout, config.formulation),
-    ]
+    rows = families.basic_rows(layout) | families.optional_rows(layout, config.formulation)
     if config.formulation.last_bus:
-        rows.append(last_bus_rows(layout))
-    return Formulation(
-        layout, families.binary_model(layout, rows), {"entry-lazy": LazyEntryCuts(layout)}, layout.encode
-    )
+        rows["last_bus"] = last_bus_rows(layout)
+    return families.binary_formulation(layout, rows, {"entry-lazy": LazyEntryCuts(layout)})

@@ -13,7 +13,16 @@ from bnc.arrays import Floats, owners, pointers
 from cpds.config.models import FormulationSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
-from cpds.models.families import binary_model, capacity, covering, optional_rows, outp, pairs
+from cpds.models.families import (
+    basic_rows,
+    binary_formulation,
+    capacity,
+    covering,
+    optional_rows,
+    outp,
+    pairs,
+    row_counts,
+)
 from cpds.models.formulation import Formulation
 from cpds.monitoring import Placement, calculate
 from cpds.precedence import imposed
@@ -21,23 +30,23 @@ from cpds.precedence import imposed
 
 def bri(instance: Instance, settings: FormulationSettings) -> Formulation:
     layout = Layout.of(instance, idle_channels=True)
-    rows = [covering(layout), capacity(layout), _in_order(layout, instance.num_buses + 1)]
-    return _with_steps(layout, rows + optional_rows(layout, settings), first_step=0)
+    rows = basic_rows(layout) | {"order": _in_order(layout, instance.num_buses + 1)}
+    return _with_steps(layout, rows | optional_rows(layout, settings), first_step=0)
 
 
 def jov(instance: Instance, settings: FormulationSettings) -> Formulation:
     layout = Layout.of(instance, idle_channels=True)
     big = instance.num_buses
-    rows = [
-        _dominated_first(layout, big),
-        outp(layout, strengthened=False),
-        _one_incoming(layout),
-        _one_direction(layout),
-        _in_order(layout, big),
-        _reached(layout, big),
-        capacity(layout),
-    ]
-    return _with_steps(layout, rows + optional_rows(layout, settings), first_step=1)
+    rows = {
+        "dominated": _dominated_first(layout, big),
+        "outgoing": outp(layout, strengthened=False),
+        "incoming": _one_incoming(layout),
+        "direction": _one_direction(layout),
+        "order": _in_order(layout, big),
+        "covering": _reached(layout, big),
+        "capacity": capacity(layout),
+    }
+    return _with_steps(layout, rows | optional_rows(layout, settings), first_step=1)
 
 
 def _in_order(layout: Layout, big: int) -> Rows:
@@ -82,16 +91,16 @@ def _reached(layout: Layout, big: int) -> Rows:
     )
 
 
-def _with_steps(layout: Layout, rows: list[Rows], first_step: int) -> Formulation:
-    binary, count = binary_model(layout, []), layout.instance.num_buses
+def _with_steps(layout: Layout, rows: dict[str, Rows], first_step: int) -> Formulation:
+    binary, count = binary_formulation(layout, {}, {}).model, layout.instance.num_buses
     model = bnc.Model(
         np.append(binary.objective, np.zeros(count)),
-        Rows.stack(rows),
+        Rows.stack(list(rows.values())),
         lower=np.append(binary.lower, np.full(count, first_step)),
         upper=np.append(binary.upper, np.full(count, count)),
         priority=np.append(binary.priority, np.full(count, -1)),
     )
-    return Formulation(layout, model, {}, partial(_encode, layout, first_step))
+    return Formulation(layout, model, {}, partial(_encode, layout, first_step), row_counts(rows))
 
 
 def _encode(layout: Layout, first_step: int, placement: Placement) -> Floats:

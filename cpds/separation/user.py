@@ -1,4 +1,4 @@
-"""Separators from users' own modules."""
+"""Separators and other plug-ins from users' own modules."""
 
 import importlib
 import inspect
@@ -6,45 +6,54 @@ import sys
 import threading
 import traceback
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache, partial, reduce
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from bnc import Point, Rows, Separator
-from cpds.config.models import UserSeparator
+from cpds.config.plugins import UserPlugin
 from cpds.errors import InputError
 from cpds.layout import Layout
 
 _loading = threading.Lock()  # parts are built side by side, and a file must run once
 
+METHODS = {
+    "separator": ("separate", "point"),
+    "heuristic": ("propose", "point"),
+    "branching rule": ("choose", "candidates"),
+    "node order": ("choose", "nodes"),
+    "observer": ("notify", "event"),
+}
+"""Each role's method, and the name of its argument."""
 
-@dataclass(frozen=True)
-class _Function:
-    separate: Callable[[Point], Rows | None]
+
+def load_plugin(settings: UserPlugin, role: str = "separator") -> Callable[[Layout], Any]:
+    """Load and check `settings.target`. The result makes the plug-in of one layout."""
+    return plugin_factory(load_target(settings.target, role), settings.options, settings.target, role)
 
 
-def separator_factory(settings: UserSeparator) -> Callable[[Layout], Separator]:
-    """Load and check `settings.target`. The result makes the separator of one layout."""
-    target, name = load_target(settings.target), settings.target.rpartition(":")[2]
-    is_class = inspect.isclass(target)
-    if not callable(getattr(target, "separate", None) if is_class else target):
+def plugin_factory(
+    target: Any, options: Mapping[str, Any], title: str, role: str = "separator"
+) -> Callable[[Layout], Any]:
+    """For a class that is made from a layout, or a function of a layout and the method's argument."""
+    (method, argument), is_class = METHODS[role], inspect.isclass(target)
+    if not callable(getattr(target, method, None) if is_class else target):
         raise InputError(
-            f"separator {settings.target} must be a function of (layout, point),"
-            " or a class that is made from a layout and has a method separate(point)"
+            f"{role} {title} must be a function of (layout, {argument}),"
+            f" or a class that is made from a layout and has a method {method}({argument})"
         )
-    arguments = ["layout"] if is_class else ["layout", "point"]
+    arguments = ["layout"] if is_class else ["layout", argument]
     try:
-        inspect.signature(target).bind(*arguments, **settings.options)
+        inspect.signature(target).bind(*arguments, **options)
     except (TypeError, ValueError) as error:
-        call = ", ".join(arguments + [f"{key}={value!r}" for key, value in settings.options.items()])
-        raise InputError(f"separator {settings.target} cannot be called as {name}({call}): {error}") from None
+        call = ", ".join(arguments + [f"{key}={value!r}" for key, value in options.items()])
+        name = title.rpartition(":")[2]
+        raise InputError(f"{role} {title} cannot be called as {name}({call}): {error}") from None
     if is_class:
-        return partial(target, **settings.options)
-    return lambda layout: _Function(partial(target, layout, **settings.options))
+        return partial(target, **options)
+    return lambda layout: SimpleNamespace(**{method: partial(target, layout, **options)})
 
 
 def load_target(target: str, role: str = "separator") -> Any:

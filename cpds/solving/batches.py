@@ -81,6 +81,6 @@ def _union(parts: Sequence[Instance]) -> Instance:
     return Instance(
         pointers(np.concatenate([part.degree for part in parts])),
         np.concatenate([part.indices + first for part, first in zip(parts, first_bus[:-1], strict=True)]),
-        labels=range(first_bus[-1]),
+        labels=[label for part in parts for label in part.labels],
         **per_bus,
     )

@@ -5,28 +5,35 @@ import numbers
 import os
 import sys
 import threading
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-import bnc
 from bnc.interrupt import stop_on_interrupt
 from bnc.jit import clock
 from bnc.lp import backend
 from cpds.config import Config, make_config, read_config, to_dict
+from cpds.config.layers import idle_settings
 from cpds.errors import InputError
 from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
-from cpds.io import indexed, labelled, load
-from cpds.monitoring import Placement, calculate, faults
-from cpds.reductions import Simplified, simplify, unmonitorable
+from cpds.io import Loaded, labelled, load
+from cpds.io.loading import OPTIONS
+from cpds.io.text import warn
+from cpds.monitoring import Placement, calculate
+from cpds.reductions import unmonitorable
 from cpds.result import Result, Status
 from cpds.separation import check_separators
-from cpds.solving.batches import Batch, make_batches, placements_of
+from cpds.solving.assembly import Attachment
+from cpds.solving.cut_check import CutCheck
+from cpds.solving.plan import Plan
 from cpds.solving.scheduling import solve_batches
+from cpds.solving.start import read_start
+from cpds.solving.statistics import engine_statistics, statistics
 from cpds.solving.tally import Tally
+from cpds.solving.tree import TreeRecorder
+from cpds.solving.user_plugins import UserPlugins
 
 
 def solve(
@@ -39,7 +46,7 @@ def solve(
     installed: Any = None,
     forbidden: Any = None,
     monitored: Any = None,
-    start: Mapping[Hashable, Iterable[Hashable]] | None = None,
+    start: Any = None,
     lower_bound: int = 0,
     log: bool = False,
     **settings: Any,
@@ -48,97 +55,123 @@ def solve(
 
     `network` is an `Instance`, a path, the name of a MATPOWER case, or a networkx graph with the node
     attribute `zero_injection`. `config` is a TOML file or a mapping, and `settings` such as
-    `model="efps"` or `time_limit=60` override it. `start` is a known placement, and `lower_bound` a
-    bound that the caller vouches for. With `log`, progress goes to standard error.
+    `model="efps"` or `time_limit=60` override it. `start` is a known placement, a `Result` or a file of
+    either, and `lower_bound` a bound that the caller vouches for. With `log`, progress goes to standard
+    error.
     """
-    k = None if k is None else _whole_number("k", k)
-    layer = read_config(config) if isinstance(config, str | os.PathLike) else config or {}
-    parameters = make_config(layer, settings)
-    check_separators(parameters)
-    backend(parameters.lp)
-    loaded = load(
+    loaded, k, parameters = prepare(
         network,
-        zero_injection,
+        k,
+        config,
+        zero_injection=zero_injection,
         capacities=capacities,
         installed=installed,
         forbidden=forbidden,
         monitored=monitored,
+        **settings,
     )
-    instance = loaded.instance.with_k(k)
-    known = None if start is None else indexed(instance, start)
-    if known is not None and (broken := faults(instance, known)):
-        raise InputError(f"the start placement is not valid: {'; '.join(broken)}")
+    return run(loaded, k, parameters, start=start, lower_bound=lower_bound, log=log)
 
-    tally = Tally(parameters, clock(), threading.Event(), log)
-    with stop_on_interrupt(tally.stop):
-        outcome = _solve(instance, parameters, tally, known, _whole_number("lower_bound", lower_bound), log)
+
+def prepare(
+    network: Any, k: int | None, config: Any = None, **options: Any
+) -> tuple[Loaded, int | None, Config]:
+    """The checked arguments of `solve`. `options` are those of `load`, and settings."""
+    k = None if k is None else whole_number("k", k)
+    reading = {name: options.pop(name) for name in OPTIONS if name in options}
+    layer = read_config(config) if isinstance(config, str | os.PathLike) else config or {}
+    parameters = make_config(layer, options)
+    check_separators(parameters)
+    backend(parameters.lp)
+    for family, keys in idle_settings(parameters).items():
+        warn(f"{', '.join(keys)} has no effect, since {family} is off: set {family}=true")
+    return load(network, **reading), k, parameters
+
+
+def run(
+    loaded: Loaded,
+    k: int | None,
+    config: Config,
+    *,
+    start: Any = None,
+    lower_bound: int = 0,
+    log: bool = False,
+    attachments: Sequence[Attachment] = (),
+) -> Result:
+    instance = loaded.instance.with_k(k)
+    known = None if start is None else read_start(instance, start)
+    known_bound, tree = whole_number("lower_bound", lower_bound), TreeRecorder()
+    tally = Tally(config, clock(), threading.Event(), log)
+    with stop_on_interrupt(tally.interrupt):
+        if len(dark := unmonitorable(instance)):
+            outcome = _infeasible(instance, dark, statistics(None))
+        else:
+            attached = [*attachments, *[tree] * config.trace]
+            outcome = _solve(instance, config, tally, known, known_bound, log, attached)
     return Result(
         k=k,
         seconds=round(tally.seconds, 4),
         progress=tally.progress,
         trace=tally.trace,
-        config=to_dict(parameters),
+        tree=tree.nodes,
+        config=to_dict(config),
         network=loaded.record,
         **outcome,
     )
 
 
 def _solve(
-    instance: Instance, config: Config, tally: Tally, known: Placement | None, known_bound: int, log: bool
+    instance: Instance,
+    config: Config,
+    tally: Tally,
+    known: Placement | None,
+    known_bound: int,
+    log: bool,
+    attachments: Sequence[Attachment],
 ) -> dict[str, Any]:
-    if len(dark := unmonitorable(instance)):
-        return _infeasible(instance, dark, _statistics(None, []))
-    simplified = simplify(instance, config)
-    batches = make_batches(simplified.parts)
-    if (
-        known is not None
-        and len(batches) == 1
-        and batches[0].instance is instance
-        and known.size < batches[0].objective
-    ):
-        batches[0].placement = known
+    plan = Plan.of(instance, config, known)
     if log:
-        left = f"{sum(part.num_buses for part in simplified.parts)} buses in {len(simplified.parts)} part(s)"
+        parts = plan.simplified.parts
+        left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
         print(f"{instance.num_buses} buses, {instance.num_lines} lines; to search: {left}", file=sys.stderr)
-    ranges = [(int(batch.bound), batch.objective) for batch in batches]
-    tally.begin(simplified.offset, ranges, known_bound, math.inf if known is None else known.size)
-    solve_batches(batches, config, tally)
+    check = CutCheck(plan.batches, config, tally)
+    plugins = UserPlugins(config, check)
+    plan.begin(tally, known_bound)
+    check.prepare(log)
+    solve_batches(plan.batches, config, tally, [*attachments, plugins])
+    check.confirm()
+    plugins.warn_of_idle(is_searched=any(batch.results for batch in plan.batches))
 
-    stats = _statistics(simplified, batches)
-    bound = simplified.offset + sum(batch.bound for batch in batches)
-    if bound == math.inf:
-        return _infeasible(instance, _left_dark(instance), stats)
-    placements = placements_of(batches, simplified.parts)
-    candidates = [known, None if placements is None else simplified.lift(placements)]
-    best = min(filter(None, candidates), key=lambda placement: placement.size, default=None)
+    stats = statistics(plan) | ({"check_seconds": round(tally.seconds_off, 4)} if check.is_on else {})
+    if plan.bound == math.inf:
+        return _infeasible(instance, _left_dark(instance), stats) | {"cut_check": check.verdict}
+    best = plan.best()
     objective = math.inf if best is None else best.size
-    if best is not None and (
-        broken := faults(instance, best) + ["beats the proven bound"] * (objective < bound)
-    ):
-        raise RuntimeError(f"internal error, the placement found is not valid: {'; '.join(broken)}")
     if known_bound > objective:
         raise InputError(f"lower_bound is {known_bound}, but there is a placement of {objective} PMUs")
-    bound = max(bound, known_bound)
+    bound = max(plan.bound, known_bound)
     tally.finish(bound, objective)
-    if log and batches:
-        print(f"\n{_engine_statistics(batches).table()}\n", file=sys.stderr)
+    if log and plan.batches:
+        print(f"\n{engine_statistics(plan.batches).table()}\n", file=sys.stderr)
+    is_late = check.verdict == "unproved" or any(batch.status == "time_limit" for batch in plan.batches)
     return {
-        "status": _status(bound, objective, batches, tally),
+        "status": _status(bound, objective, tally, is_late),
         "objective": None if best is None else best.size,
         "lower_bound": round(bound),
         "placement": {} if best is None else labelled(instance, best),
         "stats": stats,
+        "cut_check": check.verdict,
     }
 
 
-def _status(bound: float, objective: float, batches: list[Batch], tally: Tally) -> Status:
+def _status(bound: float, objective: float, tally: Tally, is_late: bool) -> Status:
     if bound == objective:
         return "optimal"
     if tally.is_close_enough(bound, objective):
         return "gap_limit"
-    if tally.stop.is_set():
+    if tally.interrupt.is_set():
         return "interrupted"
-    return "time_limit" if any(batch.status == "time_limit" for batch in batches) else "node_limit"
+    return "time_limit" if is_late else "node_limit"
 
 
 def _infeasible(instance: Instance, dark: Iterable[int], stats: dict[str, Any]) -> dict[str, Any]:
@@ -158,42 +191,7 @@ def _left_dark(instance: Instance) -> Iterable[int]:
     return np.flatnonzero(~calculate(instance, attempt(instance)).monitored).tolist()
 
 
-def _engine_statistics(batches: list[Batch]) -> bnc.Statistics:
-    total = bnc.Statistics()
-    for batch in batches:
-        for result in batch.results:
-            total.add(result.stats)
-    return total
-
-
-def _statistics(simplified: Simplified | None, batches: list[Batch]) -> dict[str, Any]:
-    engine = _engine_statistics(batches)
-
-    def total_bound(name: str) -> float | None:
-        bounds = [getattr(batch.results[0], name) if batch.results else math.nan for batch in batches]
-        total = simplified.offset + sum(bounds) if simplified else math.nan
-        return round(total, 6) if math.isfinite(total) else None
-
-    return {
-        "variables": sum(batch.size[0] for batch in batches),
-        "constraints": sum(batch.size[1] for batch in batches),
-        "nodes": engine.nodes,
-        "root_bound": total_bound("root_bound"),
-        "lp_bound": total_bound("lp_bound"),
-        "lp_iterations": engine.lp_iterations,
-        "lp_seconds": round(engine.lp_seconds, 4),
-        "restarts": engine.restarts,
-        "splits": engine.splits,
-        "parts": len(simplified.parts) if simplified else 0,
-        "reductions": simplified.stats if simplified else {},
-        "plugins": {
-            name: asdict(record) | {"seconds": round(record.seconds, 4), "gain": round(record.gain, 4)}
-            for name, record in engine.plugins.items()
-        },
-    }
-
-
-def _whole_number(name: str, value: object) -> int:
+def whole_number(name: str, value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
         raise InputError(f"{name} must be a whole number of at least 0, not {value!r}")
     return int(value)

@@ -13,16 +13,20 @@ import bnc
 from bnc.arrays import Floats
 from cpds.config.schema import Config
 from cpds.models import build
-from cpds.solving.assembly import make_solver
+from cpds.models.size import seconds_to_build
+from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
 from cpds.solving.tally import Tally
 
 _MIN_TIME_SHARE = 0.2
+_GRACE = 0.1  # seconds; a model this quick to build is built even at the limit, so that its size is known
 _DOMINANT_SHARE = 0.8
 _PRIMAL_EFFORT = 4  # every second racer spends this many times more on heuristics
 
 
-def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally) -> None:
+def solve_batches(
+    batches: Sequence[Batch], config: Config, tally: Tally, attachments: Sequence[Attachment] = ()
+) -> None:
     """Each batch gets a share of the time left; those that run out of it share what the others leave."""
     pending = list(range(len(batches)))
     while pending and not tally.stop.is_set():
@@ -31,13 +35,18 @@ def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally) -> Non
         lanes = 1 if is_race else config.threads
         shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
         jobs = [
-            partial(_Job(batches[i], i, config, tally).run, share)
+            partial(_Job(batches[i], i, config, tally, attachments).run, share)
             for i, share in zip(pending, shares, strict=True)
         ]
         _run_all(jobs[:-1] if is_race else jobs, config.threads, tally)
         if is_race:
             _run_all([partial(jobs[-1], racer) for racer in range(config.threads)], config.threads, tally)
-        pending = [i for i in pending if batches[i].status == "time_limit" and tally.seconds_left > 0]
+        pending = [
+            i
+            for i in pending
+            if batches[i].status == "time_limit"
+            and tally.seconds_left > seconds_to_build(batches[i].instance, config)
+        ]
 
 
 def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> None:
@@ -55,18 +64,24 @@ def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> 
 class _Job:
     """The search of one batch. Several racers may run it at once, and pass each other their incumbents."""
 
-    def __init__(self, batch: Batch, index: int, config: Config, tally: Tally) -> None:
+    def __init__(
+        self, batch: Batch, index: int, config: Config, tally: Tally, attachments: Sequence[Attachment]
+    ) -> None:
         self._batch, self._index, self._config, self._tally = batch, index, config, tally
-        self._lock = threading.Lock()
+        self._attachments, self._lock = attachments, threading.Lock()
         self._best: tuple[float, Floats | None] = math.inf, None
 
     def run(self, time_share: float, racer: int | None = None) -> None:
         batch, tally, config = self._batch, self._tally, _config_of(racer or 0, self._config)
+        if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
+            return
         formulation = build(batch.instance, config)
         batch.size = formulation.model.num_columns, len(formulation.model.rows)
         if tally.stop.is_set() or tally.seconds_left == 0:
             return
-        solver = make_solver(formulation, config, tally.seconds_left * time_share)
+        solver = make_solver(
+            formulation, config, tally.seconds_left * time_share, self._attachments, self._index
+        )
         solver.add_observer(tally.observer(self._index))
         if racer is not None:
             solver.add_observer(self)

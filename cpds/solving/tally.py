@@ -2,6 +2,8 @@
 
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,8 +15,13 @@ from cpds.config.schema import Config
 class Tally:
     """Keeps the log, the progress and the trace, and stops all searches once the totals suffice."""
 
-    def __init__(self, config: Config, started: float, stop: threading.Event, log: bool) -> None:
-        self._config, self._started, self.stop = config, started, stop
+    def __init__(
+        self, config: Config, started: float, interrupt: threading.Event, log: bool, enough: float = math.inf
+    ) -> None:
+        """The searches also stop at `interrupt`, which is never set here, and at a bound of `enough`."""
+        self._config, self._started, self._enough = config, started, enough
+        self.interrupt, self.stop = interrupt, _Stop(interrupt)
+        self.seconds_off = 0.0
         self._log = bnc.Log() if log else None
         self._lock = threading.Lock()
         self._latest: dict[int, bnc.Event] = {}
@@ -46,12 +53,20 @@ class Tally:
 
     @property
     def seconds(self) -> float:
-        return clock() - self._started
+        return clock() - self._started - self.seconds_off
 
     @property
     def seconds_left(self) -> float:
         limit = self._config.time_limit
         return math.inf if limit is None else max(0.0, limit - self.seconds)
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        started = clock()
+        try:
+            yield
+        finally:
+            self.seconds_off += clock() - started
 
     def observer(self, part: int) -> bnc.Observer:
         return _PartObserver(self, part)
@@ -73,6 +88,9 @@ class Tally:
         if self._log and self._latest:
             total = self._total(next(iter(self._latest.values())), None)
             self._log.notify(replace(total, kind="finish", source="", bound=bound, objective=objective))
+        for entry in self.progress:  # the check of users' cuts may have taken a bound back
+            if entry["lower_bound"] is None or entry["lower_bound"] > bound:
+                entry["lower_bound"] = _count(bound)
         self._add_to_progress(bound, objective)
 
     def _total(self, event: bnc.Event, moving: int | None) -> bnc.Event:
@@ -95,7 +113,8 @@ class Tally:
         if self._log:
             self._log.notify(total)
         self._add_to_progress(round_up(total.bound), total.objective)
-        if self.is_close_enough(round_up(total.bound), total.objective):
+        bound = round_up(total.bound)
+        if self.is_close_enough(bound, total.objective) or bound >= self._enough:
             self.stop.set()
 
     def _add_to_progress(self, bound: float, objective: float) -> None:
@@ -116,6 +135,17 @@ class Tally:
                 "cuts": event.cuts,
             }
         )
+
+
+class _Stop(threading.Event):
+    """Also counts as set while `interrupt` is."""
+
+    def __init__(self, interrupt: threading.Event) -> None:
+        super().__init__()
+        self._interrupt = interrupt
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._interrupt.is_set()
 
 
 @dataclass(frozen=True)

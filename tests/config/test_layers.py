@@ -6,7 +6,8 @@ import pytest
 
 from cpds import InputError
 from cpds.config import Config, make_config, to_dict
-from cpds.config.models import FormulationSettings, ModelName, UserSeparator
+from cpds.config.models import FormulationSettings, ModelName
+from cpds.config.plugins import UserSeparator
 
 
 def test_no_layer_gives_the_defaults():

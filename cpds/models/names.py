@@ -1,0 +1,56 @@
+"""Names for a model's rows, in the buses' labels."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bnc import Rows
+from cpds.layout import Layout
+from cpds.models.formulation import Formulation
+
+
+def row_names(formulation: Formulation) -> list[str]:
+    """Such as `covering[7]` or `link[12,7]`. Rows of one family on the same buses are numbered."""
+    layout, names, first = formulation.layout, [], 0
+    labels = layout.instance.labels
+    for family, count in formulation.families.items():
+        rows = formulation.model.rows.take(np.arange(first, first + count))
+        subjects = _subjects(family, rows, layout)
+        names += [f"{family}[{','.join(str(labels[bus]) for bus in buses)}]" for buses in subjects]
+        first += count
+    return numbered(names)
+
+
+def numbered(names: Iterable[str]) -> list[str]:
+    """With `#2`, `#3`, ... after the repeats."""
+    seen, distinct = Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
+    return distinct
+
+
+def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
+    """For each row, the buses that it is about."""
+    if family in ("covering", "incoming"):
+        buses = np.flatnonzero(~layout.instance.monitored | (family == "incoming"))
+        yield from ([bus] for bus in buses.tolist())
+        return
+    for columns in np.split(rows.indices, rows.indptr[1:-1]) if len(rows) else ():
+        own = columns[columns < layout.num_columns]
+        steps = (columns[columns >= layout.num_columns] - layout.num_columns).tolist()
+        tail, head = layout.ends[own[-1]].tolist()
+        match family:
+            case "capacity" | "outp" | "outgoing":
+                yield [tail]
+            case "inp":
+                yield [head]
+            case "link" | "direction":
+                yield [tail, head]
+            case "dominated":
+                yield [tail, *steps]
+            case "order":
+                yield [tail, head, steps[0]]
+            case _:
+                yield np.unique(layout.ends[own, 1]).tolist()

@@ -1,0 +1,97 @@
+"""Calling a user's separator so that its mistakes get named."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Floats
+from bnc.model import check_rows
+from cpds.errors import InputError, InvalidCutError
+from cpds.layout import Layout
+
+TOLERANCE = 1e-6
+_TERMS_SHOWN = 40
+
+Answer = TypeVar("Answer")
+
+
+class Guard:
+    """Passes on well-formed rows only, and none that cuts off the canonical point `x`, if there is one."""
+
+    def __init__(
+        self, separator: bnc.Separator, name: str, layout: Layout, num_columns: int, x: Floats | None = None
+    ) -> None:
+        self._separator, self._num_columns = separator, num_columns
+        self.name, self.layout, self.x = name, layout, x
+        self.reads_lp = False
+        """If so, its cuts may rest on the LP's global bounds, and need hold only within them."""
+
+    def separate(self, point: bnc.Point) -> bnc.Rows | None:
+        lp = _lp_of(point)
+        shown = point if lp is None else replace(point, _lp=_WatchedLp(lp, self))
+        cuts = naming_bad_rows(self.name, self._separator.separate, shown)
+        if cuts is None:
+            return None
+        try:
+            check_rows(cuts, self._num_columns, f"separator {self.name}")
+        except (TypeError, ValueError) as error:
+            raise InputError(str(error)) from None
+        if self.x is not None and not (self.reads_lp and lp is not None and _excludes(lp, self.x)):
+            self.hold(cuts, self.x)
+        return cuts
+
+    def hold(self, cuts: bnc.Rows, x: Floats) -> None:
+        wrong = np.flatnonzero(cuts.violation(x) > TOLERANCE)
+        if len(wrong):
+            cut = cuts.take(wrong[[cuts.lengths[wrong].argmin()]])
+            raise InvalidCutError(explain(self.name, self.layout, cut, x), self.name, self.layout, cut, x)
+
+
+def explain(name: str, layout: Layout, cut: bnc.Rows, x: Floats) -> str:
+    """Why the one row of `cut` is invalid, in bus labels."""
+    used = [f"{layout.name(column)} = {x[column]:g}" for column in np.sort(cut.indices).tolist() if x[column]]
+    values = (
+        f"{', '.join(used[:_TERMS_SHOWN])} and its other columns are 0" if used else "all its columns are 0"
+    )
+    return (
+        f"separator {name} gave an invalid cut:\n  {layout.describe(cut, _TERMS_SHOWN)[0]}\n"
+        f"It cuts off a valid placement of {x[layout.s].sum():g} PMU(s) on these {len(layout.s)} buses, "
+        f"in which {values}."
+    )
+
+
+def naming_bad_rows(name: str, call: Callable[[Any], Answer], argument: Any) -> Answer:
+    """`call(argument)`. Where `bnc.Rows` refuses what it is given, the error says by whom and where."""
+    try:
+        return call(argument)
+    except ValueError as error:
+        frames = list(traceback.walk_tb(error.__traceback__))
+        outside = [entry for entry in frames if entry[0].f_globals.get("__name__") != bnc.Rows.__module__]
+        if outside[-1] is frames[-1]:
+            raise
+        frame, line = outside[-1]
+        raise InputError(f"separator {name}: {error} ({frame.f_code.co_filename}, line {line})") from error
+
+
+class _WatchedLp:
+    def __init__(self, lp: bnc.LpView, guard: Guard) -> None:
+        self._lp, self._guard = lp, guard
+
+    def __getattr__(self, name: str) -> Any:
+        self._guard.reads_lp = True
+        return getattr(self._lp, name)
+
+
+def _lp_of(point: bnc.Point) -> bnc.LpView | None:
+    try:
+        return point.lp
+    except ValueError:
+        return None
+
+
+def _excludes(lp: bnc.LpView, x: Floats) -> bool:
+    return bool((x < lp.global_lower - TOLERANCE).any() or (x > lp.global_upper + TOLERANCE).any())

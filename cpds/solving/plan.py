@@ -1,0 +1,54 @@
+"""An instance as the batches that are searched, and what their searches add up to."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from cpds.config.schema import Config
+from cpds.instance import Instance
+from cpds.models.size import check_size
+from cpds.monitoring import Placement, faults
+from cpds.reductions import Simplified, simplify
+from cpds.solving.batches import Batch, make_batches, placements_of
+from cpds.solving.start import carry_into
+from cpds.solving.tally import Tally
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    instance: Instance
+    simplified: Simplified
+    batches: list[Batch]
+    known: Placement | None
+    """A valid placement of the whole instance."""
+
+    @staticmethod
+    def of(instance: Instance, config: Config, known: Placement | None = None) -> Plan:
+        simplified = simplify(instance, config)
+        batches = make_batches(simplified.parts)
+        for batch in batches:
+            check_size(batch.instance, config)
+        if known is not None:
+            carry_into(batches, instance, known, known.size - simplified.offset)
+        return Plan(instance, simplified, batches, known)
+
+    def begin(self, tally: Tally, known_bound: int = 0) -> None:
+        ranges = [(int(batch.bound), batch.objective) for batch in self.batches]
+        known_objective = math.inf if self.known is None else self.known.size
+        tally.begin(self.simplified.offset, ranges, known_bound, known_objective)
+
+    @property
+    def bound(self) -> float:
+        return self.simplified.offset + sum(batch.bound for batch in self.batches)
+
+    def best(self) -> Placement | None:
+        """The best placement of the whole instance, replayed against its rules."""
+        placements = placements_of(self.batches, self.simplified.parts)
+        candidates = [self.known, None if placements is None else self.simplified.lift(placements)]
+        best = min(filter(None, candidates), key=lambda placement: placement.size, default=None)
+        if best is not None and (
+            broken := faults(self.instance, best) + ["beats the proven bound"] * (best.size < self.bound)
+        ):
+            raise RuntimeError(f"internal error, the placement found is not valid: {'; '.join(broken)}")
+        return best

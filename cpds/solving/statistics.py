@@ -1,0 +1,45 @@
+"""The `stats` of a result."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import bnc
+from cpds.solving.batches import Batch
+from cpds.solving.plan import Plan
+
+
+def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
+    total = bnc.Statistics()
+    for batch in batches:
+        for result in batch.results:
+            total.add(result.stats)
+    return total
+
+
+def statistics(plan: Plan | None) -> dict[str, Any]:
+    simplified, batches = (plan.simplified, plan.batches) if plan else (None, [])
+    engine = engine_statistics(batches)
+
+    def total_bound(name: str) -> float | None:
+        bounds = [getattr(batch.results[0], name) if batch.results else math.nan for batch in batches]
+        total = simplified.offset + sum(bounds) if simplified else math.nan
+        return round(total, 6) if math.isfinite(total) else None
+
+    return {
+        "variables": sum(batch.size[0] for batch in batches),
+        "constraints": sum(batch.size[1] for batch in batches),
+        "nodes": engine.nodes,
+        "root_bound": total_bound("root_bound"),
+        "lp_bound": total_bound("lp_bound"),
+        "lp_iterations": engine.lp_iterations,
+        "lp_seconds": round(engine.lp_seconds, 4),
+        "restarts": engine.restarts,
+        "splits": engine.splits,
+        "parts": len(simplified.parts) if simplified else 0,
+        "reductions": simplified.stats if simplified else {},
+        "plugins": {
+            name: asdict(record) | {"seconds": round(record.seconds, 4), "gain": round(record.gain, 4)}
+            for name, record in engine.plugins.items()
+        },
+    }

@@ -1,0 +1,102 @@
+"""Registering users' plug-ins with each search, and naming their mistakes."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Integral
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Floats
+from cpds.config import Config, user_entries
+from cpds.errors import InputError
+from cpds.io.labels import indexed
+from cpds.io.text import naming, quoted, warn
+from cpds.models import Formulation
+from cpds.monitoring import Placement
+from cpds.separation.guard import naming_bad_rows
+from cpds.separation.user import METHODS, load_plugin
+from cpds.solving.cut_check import CutCheck
+
+_WHY_IDLE = {
+    "separator": "no LP optimum was fractional where its schedule lets it run",
+    "heuristic": "no node was left open after its cuts",
+    "branching rule": "the search never branched",
+    "node order": "the search never branched",
+    "observer": "the search ended before it began",
+}
+
+
+class UserPlugins:
+    def __init__(self, config: Config, check: CutCheck) -> None:
+        self._entries = [
+            (role, entry, load_plugin(entry, role)) for role, entry in user_entries(vars(config))
+        ]
+        self._config, self._check, self._called = config, check, set[int]()
+
+    def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
+        for index, (role, entry, make) in enumerate(self._entries):
+            name, method = entry.title, METHODS[role][0]
+            own = (
+                naming_bad_rows(name, make, formulation.layout)
+                if role == "separator"
+                else make(formulation.layout)
+            )
+            if role == "separator":
+                own = self._check.guarded(own, name, formulation, part)
+            plugin: Any = SimpleNamespace(
+                **{method: partial(self._call, index, getattr(own, method), formulation)}
+            )
+            match role:
+                case "separator":
+                    solver.add_separator(plugin, entry, name=name)
+                case "heuristic":
+                    solver.add_heuristic(plugin, bnc.Schedule(entry.every, entry.max_depth), name=name)
+                case "branching rule":
+                    solver.set_branching(plugin, name=name)
+                case "node order":
+                    solver.set_node_order(plugin, name=name)
+                case "observer":
+                    solver.add_observer(plugin)
+
+    def warn_of_idle(self, is_searched: bool) -> None:
+        unsearched = "nothing was searched"
+        if self._config.reductions.enabled:
+            unsearched += "; if the reductions solve this instance, set reductions=false"
+        for index, (role, entry, _) in enumerate(self._entries):
+            if index not in self._called:
+                warn(
+                    f"{role} {entry.title} was never called: {_WHY_IDLE[role] if is_searched else unsearched}"
+                )
+
+    def _call(self, index: int, method: Callable[[Any], Any], formulation: Formulation, argument: Any) -> Any:
+        self._called.add(index)
+        answer, (role, entry, _) = method(argument), self._entries[index]
+        if role == "heuristic" and answer is not None:
+            with naming(f"{role} {entry.title}"):
+                return _solution(answer, formulation)
+        if role == "branching rule" and not (
+            isinstance(answer, Integral) and 0 <= int(answer) < len(argument)
+        ):
+            wanted = f"a position among the {len(argument)} candidates, not a column"
+        elif role == "node order" and not isinstance(answer, bnc.Node):
+            wanted = "one of the open nodes"
+        else:
+            return answer
+        raise InputError(f"{role} {entry.title} returned {quoted(answer)}; it must return {wanted}")
+
+
+def _solution(proposal: Any, formulation: Formulation) -> Floats:
+    """A heuristic may answer with a placement in labels, or with the values of all columns."""
+    if isinstance(proposal, Mapping):
+        proposal = indexed(formulation.layout.instance, proposal)
+    if isinstance(proposal, Placement):
+        return formulation.encode(proposal)
+    values, count = np.asarray(proposal), formulation.model.num_columns
+    if values.shape != (count,) or values.dtype.kind not in "biuf":
+        raise InputError(
+            f"expected a mapping of PMUs to watched buses, or {count} numbers, one for each column"
+        )
+    return values.astype(np.float64)
