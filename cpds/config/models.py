@@ -47,8 +47,9 @@ class EfpsSettings(Schedule):
     """Separate this family."""
     finder: Literal["exact", "clamped", "threshold", "short"] = "exact"
     """How cycles are found. Only `exact` finds a violated EFPS whenever there is one."""
-    inequality: Literal["efps", "fps", "entry"] = "efps"
-    """What is written for a cycle: its EFPS, its most violated FPS, or the entry cut on its buses."""
+    inequality: Literal["efps", "fps", "entry", "chords", "lifted"] = "efps"
+    """What is written for a cycle: its EFPS, its most violated FPS, or the entry cut on its buses. `chords`
+    and `lifted` grow cycles into sets, and lift the EFPS by all chords, or by chords and PMUs."""
     trim: bool = True
     """Shorten each cycle along its chords, as long as the EFPS becomes no less violated."""
     threshold: float = field(default=0.5, metadata={"minimum": 0, "maximum": 1})
@@ -57,6 +58,8 @@ class EfpsSettings(Schedule):
     """The finder `short` looks at cycles of at most this many buses."""
     entry_slack: float = field(default=0.0, metadata={"minimum": 0})
     """The inequality `entry` is also tried on cycles whose EFPS holds with less slack than this."""
+    max_size: int = field(default=8, metadata={"minimum": 2})
+    """The inequalities `chords` and `lifted` grow a set up to this many buses."""
     min_violation: float = field(default=1e-4, metadata={"minimum": 1e-6, "maximum": 0.99})
     """A cut must be violated by more than this."""
 

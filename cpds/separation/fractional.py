@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc import Point, Rows
-from bnc.arrays import Floats
+from bnc.arrays import Bools, Floats, pointers
 from cpds.config.models import EfpsSettings
 from cpds.layout import Layout
 from cpds.precedence import Precedences
@@ -28,16 +28,18 @@ class CycleSeparator:
         support = self.digraph.largest if settings.inequality == "fps" else self.digraph.total
         weights = 1 - support(np.clip(point.x, 0, 1))
         cycles = self._find(point, weights)
+        if settings.trim and len(cycles):
+            cycles = cycles.trimmed(weights).distinct()
+        if settings.inequality in ("chords", "lifted"):
+            return self._lift(point, cycles, weights)
         if not len(cycles):
             return None
-        if settings.trim:
-            cycles = cycles.trimmed(weights).distinct()
         rows = self._write(point, cycles)
         return rows.take(rows.violation(point.x) > settings.min_violation)
 
     def _find(self, point: Point, weights: Floats) -> Cycles:
         digraph, settings = self.digraph, self.settings
-        sources = np.unique(digraph.heads[digraph.largest(point.active.astype(np.float64)) > 0])
+        sources = np.unique(digraph.heads[self._active_arcs(point)])
         limit = 1 - settings.min_violation + (settings.entry_slack if settings.inequality == "entry" else 0)
         match settings.finder:
             case "exact":
@@ -56,7 +58,20 @@ class CycleSeparator:
                 return cycles.efps_rows()
             case "fps":
                 return cycles.fps_rows(point.x, point.rng)
-            case "entry":
+            case _:
                 from cpds.separation.entry import entry_cuts
 
                 return entry_cuts(self.layout, point.x, cycles.indptr, cycles.buses)
+
+    def _lift(self, point: Point, cycles: Cycles, weights: Floats) -> Rows:
+        """Lifting can turn a row that holds into a cut, so every precedence in use starts a set too."""
+        from cpds.separation.lifted import lifted_rows
+
+        digraph, settings = self.digraph, self.settings
+        used = (weights < 1 - 1e-6) & self._active_arcs(point)
+        pairs = np.column_stack([digraph.heads[used], digraph.tails[used]])
+        indptr = pointers(np.concatenate([cycles.lengths, np.full(len(pairs), 2)]))
+        return lifted_rows(self.layout, point, indptr, np.append(cycles.buses, pairs), settings)
+
+    def _active_arcs(self, point: Point) -> Bools:
+        return self.digraph.largest(point.active.astype(np.float64)) > 0
