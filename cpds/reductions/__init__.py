@@ -1,6 +1,7 @@
 """Making an instance smaller, and splitting it, without changing its optimum."""
 
 from cpds.reductions.feasibility import unmonitorable
+from cpds.reductions.naming import GadgetBus
 from cpds.reductions.pipeline import Simplified, simplify
 
-__all__ = ["Simplified", "simplify", "unmonitorable"]
+__all__ = ["GadgetBus", "Simplified", "simplify", "unmonitorable"]

@@ -2,19 +2,20 @@
 
 from collections import Counter
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
 from bnc.arrays import Bools, Ints, pointers
-from bnc.jit import kernel, leaf_kernel
+from bnc.jit import leaf_kernel
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.rules.certain import enough_channels, last_channel, propagation, unreachable
 from cpds.reductions.rules.leaves import load_leaf, twin_leaves, zero_injection_leaf
 from cpds.reductions.rules.reach import MAX_ARCS, dominated_sites, necessary_site
 from cpds.reductions.rules.sites import clique, single_channel
-from cpds.reductions.state import NONE, Buses, initial_state, pop, push
-from cpds.reductions.step import Step
+from cpds.reductions.state import NONE, Buses, initial_state, note, pop, push
+from cpds.reductions.step import Firings, ShouldStop, Step, never
 
 RULES = (
     "propagation",
@@ -31,11 +32,13 @@ RULES = (
 )
 """In the order of `_apply`."""
 _FIRST_LATE = RULES.index("clique")  # these take away channels that the leaf rules could use
+_ARCS_BETWEEN_STOPS = 50_000_000  # if every visit met the highest degree
+_ENTRIES_PER_BUS = 4  # it is monitored, installed, given a channel and stripped of all, once each
 
 
-def apply_rules(instance: Instance, rules: Collection[str]) -> Step:
+def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldStop = never) -> Step:
     records = initial_state(instance)
-    fired = _run(records, instance.indices, np.array([name in rules for name in RULES]))
+    fired, journal = _run(instance, records, np.array([name in rules for name in RULES]), should_stop)
     buses = records[:-1]
     tails, heads = instance.tails, instance.indices
     monitored, installed, capacity = (buses["monitored"], buses["installed"], buses["capacity"])
@@ -65,30 +68,59 @@ def apply_rules(instance: Instance, rules: Collection[str]) -> Step:
 
     counts = Counter(dict(zip(RULES, fired.tolist(), strict=True)))
     counts["idle_lines"] = instance.num_lines - reduced.num_lines
-    return Step(reduced, int(installed[~kept].sum()), lift, counts)
+    record = Firings(journal, "idle_lines" in rules)
+    return Step(reduced, int(installed[~kept].sum()), lift, counts, np.flatnonzero(kept), record)
 
 
-@kernel
-def _run(buses: Buses, indices: Ints, enabled: Bools) -> Ints:
+def _run(instance: Instance, buses: Buses, enabled: Bools, should_stop: ShouldStop) -> tuple[Ints, Ints]:
+    """How often each rule fired, and the journal."""
     fired, scratch = np.zeros(len(enabled), np.int64), np.empty(3 * MAX_ARCS, np.int64)
-    for rules in (_FIRST_LATE, len(enabled)):
-        for v in range(len(buses) - 1):
-            push(buses, v)
-        while buses[-1].next != NONE:
-            v = pop(buses)
-            bus = buses[v]
-            if bus.monitored and not (bus.zero_injection or bus.capacity):
-                continue
-            for rule in range(rules):
-                if enabled[rule] and _apply(rule, buses, indices, v, scratch):
-                    fired[rule] += 1
-                    push(buses, v)
-                    break
-    return fired
+    journal: Any = np.empty((_ENTRIES_PER_BUS * instance.num_buses + 1, 3), np.int32)
+    journal[0, 0] = 0
+    visits = _ARCS_BETWEEN_STOPS // (MAX_ARCS + int(instance.degree.max(initial=0))) + 1
+    for rules in (enabled[:_FIRST_LATE], enabled):
+        is_left = _visit(buses, instance.indices, rules, True, visits, fired, scratch, journal)
+        while is_left and not should_stop():
+            is_left = _visit(buses, instance.indices, rules, False, visits, fired, scratch, journal)
+        if is_left:
+            break
+    return fired, journal[1 : journal[0, 0] + 1]
 
 
 @leaf_kernel
-def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints) -> bool:
+def _visit(
+    buses: Buses,
+    indices: Ints,
+    enabled: Bools,
+    lists_all: bool,
+    visits: int,
+    fired: Ints,
+    scratch: Ints,
+    journal: Ints,
+) -> bool:
+    """Take this many buses from the work list. Returns whether any are left."""
+    for v in range(len(buses) - 1 if lists_all else 0):
+        push(buses, v)
+    while visits and buses[-1].next != NONE:
+        v, visits = pop(buses), visits - 1
+        bus = buses[v]
+        if bus.monitored and not (bus.zero_injection or bus.capacity):
+            continue
+        noted = journal[0, 0]
+        for rule in range(len(enabled)):
+            if enabled[rule] and _apply(rule, buses, indices, v, scratch, journal):
+                if journal[0, 0] == noted:
+                    note(journal, v, v)
+                for row in range(noted + 1, journal[0, 0] + 1):
+                    journal[row, 0] = rule
+                fired[rule] += 1
+                push(buses, v)
+                break
+    return buses[-1].next != NONE
+
+
+@leaf_kernel
+def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints, journal: Ints) -> bool:
     if rule == 0:
         return propagation(buses, indices, v)
     if rule == 1:
@@ -100,7 +132,7 @@ def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints) -> boo
     if rule == 4:
         return zero_injection_leaf(buses, indices, v)
     if rule == 5:
-        return twin_leaves(buses, indices, v)
+        return twin_leaves(buses, indices, v, journal)
     if rule == 6:
         return last_channel(buses, indices, v)
     if rule == 7:
@@ -108,5 +140,5 @@ def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints) -> boo
     if rule == 8:
         return clique(buses, indices, v)
     if rule == 9:
-        return dominated_sites(buses, indices, v, scratch)
+        return dominated_sites(buses, indices, v, scratch, journal)
     return necessary_site(buses, indices, v, scratch)

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from bnc.arrays import Ints
 from cpds.config.presolve import ReductionSettings
 from cpds.config.schema import Config
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.components import Components
 from cpds.reductions.local import apply_rules
+from cpds.reductions.naming import final_labels
 from cpds.reductions.pieces.substitution import replace_pieces
-from cpds.reductions.step import Step
+from cpds.reductions.step import ShouldStop, Step, never
 
 _MAX_LEFT = 0.95  # a round that leaves more of the buses is the last, which keeps the total work linear
 
@@ -22,16 +24,23 @@ class Simplified:
     """The optimum is `offset` plus the optima of the `parts`, whose installed PMUs count."""
 
     parts: list[Instance]
+    """Their buses keep their labels. A gadget's are labelled with a `GadgetBus`."""
     offset: int
     lift: Callable[[Sequence[Placement]], Placement]
     """Turns feasible placements of the parts into one of at most `offset` more PMUs on the whole."""
     stats: dict[str, Any]
+    steps: list[Step]
+    buses: Ints
+    """Those that the last step leaves, part after part."""
 
 
-def simplify(instance: Instance, config: Config) -> Simplified:
-    """`instance` needs all its capacities set. If it is infeasible, so is some part."""
-    steps = _reduce(instance, config.reductions) if config.reductions.enabled else []
-    reduced = steps[-1].instance if steps else instance
+def simplify(instance: Instance, config: Config, should_stop: ShouldStop = never) -> Simplified:
+    """`instance` needs all its capacities set. If it is infeasible, so is some part.
+
+    Once `should_stop` says so, the parts are whatever is left by then.
+    """
+    steps = _reduce(instance, config.reductions, should_stop) if config.reductions.enabled else []
+    reduced = replace(steps[-1].instance, labels=final_labels(instance, steps)) if steps else instance
     components = Components.of(reduced) if config.decomposition.enabled else Components.whole(reduced)
 
     def lift(placements: Sequence[Placement]) -> Placement:
@@ -51,14 +60,14 @@ def simplify(instance: Instance, config: Config) -> Simplified:
         "largest_part": max((part.num_buses for part in components.parts), default=0),
         "rules_fired": dict(sum((step.counts for step in steps), Counter())),
     }
-    return Simplified(components.parts, offset, lift, stats)
+    return Simplified(components.parts, offset, lift, stats, steps, components.buses)
 
 
-def _reduce(instance: Instance, settings: ReductionSettings) -> list[Step]:
+def _reduce(instance: Instance, settings: ReductionSettings, should_stop: ShouldStop) -> list[Step]:
     rules = {name for name, value in vars(settings).items() if value is True}
-    steps = [apply_rules(instance, rules)]
-    while (before := steps[-1].instance).num_buses and (step := replace_pieces(before, rules)):
-        steps += [step, apply_rules(step.instance, rules)]
+    steps = [apply_rules(instance, rules, should_stop)]
+    while (before := steps[-1].instance).num_buses and (step := replace_pieces(before, rules, should_stop)):
+        steps += [step, apply_rules(step.instance, rules, should_stop)]
         if steps[-1].instance.num_buses > _MAX_LEFT * before.num_buses:
             break
     return steps

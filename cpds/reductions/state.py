@@ -98,6 +98,13 @@ def pop(buses: Buses) -> int:
 
 
 @leaf_kernel
+def note(journal: Ints, v: int, chosen: int) -> None:
+    """Write down that a rule at `v` acts on a bus. The first row holds the number of the last."""
+    journal[0, 0] += 1
+    journal[journal[0, 0], 1], journal[journal[0, 0], 2] = v, chosen
+
+
+@leaf_kernel
 def restrict(buses: Buses, indices: Ints, v: int, capacity: int, zero_injection: bool) -> None:
     """Lower the capacity of `v` or clear its zero injection."""
     bus = buses[v]

@@ -3,9 +3,41 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
+from bnc.arrays import Ints
 from cpds.instance import Instance
 from cpds.monitoring import Placement
+
+ShouldStop: TypeAlias = Callable[[], bool]
+"""Asked only after some tens of milliseconds of work, so a small instance is always reduced in full."""
+
+
+def never() -> bool:
+    return False
+
+
+class Firings(NamedTuple):
+    """What the local rules did."""
+
+    journal: Ints
+    """Rows of a rule's index, the bus that it looked at, and the bus that it chose if it had a choice."""
+    drops_idle_lines: bool
+
+
+class Swaps(NamedTuple):
+    """Which pieces gave way to which gadgets."""
+
+    pieces: Ints
+    """All that were found, as `pieces.tree` lists them."""
+    replaced: Ints
+    differences: Ints
+    """Per replaced piece, the PMUs that it needs beyond its gadget."""
+    gadget_of_bus: Ints
+    """Per new bus, its position in `replaced`."""
+    gadget_of_line: Ints
+    lines: Ints
+    """The gadgets' lines, as pairs of buses of the reduced instance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,3 +49,6 @@ class Step:
     """Turns a feasible placement into one for the instance before, with at most `offset` more PMUs."""
     counts: Counter[str]
     """How often each rule fired."""
+    kept: Ints
+    """The buses of the instance before that `instance` starts with. Those of gadgets follow."""
+    record: Firings | Swaps

@@ -1,5 +1,7 @@
 import csv
 import json
+from dataclasses import replace
+from itertools import chain, repeat
 
 import numpy as np
 import pytest
@@ -8,7 +10,8 @@ import cpds
 from cpds.config import make_config
 from cpds.instance import Instance
 from cpds.io import load
-from cpds.reductions import simplify, unmonitorable
+from cpds.reductions import GadgetBus, local, simplify, unmonitorable
+from cpds.reductions.pieces import tables
 from tests.oracle import SHARED, brute_force, needs_shared
 from tests.reductions.checks import assert_equivalent, only, small_instance, with_ears
 
@@ -99,3 +102,32 @@ def test_reduced_benchmark_networks_keep_their_known_optima(network):
     objectives = np.array([cpds.solve(loaded, int(row["k"])).objective for row in rows])
     lower, upper = np.array([(int(row["lower"]), int(row["upper"])) for row in rows]).T
     assert (lower <= objectives).all() and (objectives <= upper).all()
+
+
+def test_parts_keep_their_labels_and_mark_gadgets():
+    gadgets = 0
+    for seed in range(40):
+        instance = with_ears(seed, 6, 8, 4)
+        instance = replace(instance, labels=[f"b{bus}" for bus in range(instance.num_buses)])
+        parts = simplify(instance, make_config()).parts
+        labels = [label for part in parts for label in part.labels]
+        assert len(set(map(str, labels))) == len(labels)
+        assert {getattr(label, "near", label) for label in labels} <= set(instance.labels)
+        gadgets += sum(isinstance(label, GadgetBus) for label in labels)
+        for part in simplify(instance, only(*local.RULES, "idle_lines")).parts:
+            buses = np.array([int(label[1:]) for label in part.labels])
+            for tail, head in zip(buses[part.tails], buses[part.indices], strict=True):
+                assert head in instance.neighbours(tail)
+    assert gadgets > 10
+
+
+def test_reductions_that_are_stopped_at_any_time_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr(local, "_ARCS_BETWEEN_STOPS", 1000)
+    monkeypatch.setattr(tables, "_WORK_BETWEEN_STOPS", 100)
+    left = 0
+    for seed in range(150):
+        instance, answers = small_instance(seed), chain([False] * (seed % 11), repeat(True))
+        simplified = simplify(instance, make_config(), answers.__next__)
+        assert_equivalent(instance, simplified, seed)
+        left += simplified.stats["buses_after"] > simplify(instance, make_config()).stats["buses_after"]
+    assert left > 20

@@ -22,7 +22,8 @@ class Selection(NamedTuple):
     gadgets: Ints
     terminals: Ints
     """Two per piece, with `NONE` for an absent one."""
-    offset: int
+    differences: Ints
+    """The PMUs that each piece needs beyond its gadget."""
 
 
 def find_candidates(pieces: Ints, rules: Collection[str]) -> Ints:
@@ -52,7 +53,7 @@ def select(tables: Tables, candidates: Ints, catalogue: Catalogue) -> Selection:
     )
     confirmed = differences != NOT_EQUIVALENT  # fingerprints may collide
     chosen = chosen[confirmed]
-    return Selection(chosen, gadgets[chosen], terminals[chosen], int(differences[confirmed].sum()))
+    return Selection(chosen, gadgets[chosen], terminals[chosen], differences[confirmed])
 
 
 @kernel

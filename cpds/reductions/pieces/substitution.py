@@ -15,22 +15,25 @@ from cpds.reductions.pieces.lifting import Replacement
 from cpds.reductions.pieces.selection import RULES, Selection, find_candidates, select, within
 from cpds.reductions.pieces.tables import Tables, tabulate
 from cpds.reductions.pieces.tree import ARC, INNER, NONE, find_pieces
-from cpds.reductions.step import Step
+from cpds.reductions.step import ShouldStop, Step, Swaps, never
 
 
-def replace_pieces(instance: Instance, rules: Collection[str]) -> Step | None:
-    """`None` if no piece has a lighter gadget."""
+def replace_pieces(
+    instance: Instance, rules: Collection[str], should_stop: ShouldStop = never
+) -> Step | None:
+    """`None` if no piece has a lighter gadget, or after a stop."""
     catalogue = _catalogue()
     pieces = find_pieces(instance)
     candidates = find_candidates(pieces, rules)
-    tables = tabulate(pieces, role.roles_of(instance), within(pieces, candidates))
+    tables = tabulate(pieces, role.roles_of(instance), within(pieces, candidates), should_stop)
     selection = select(tables, candidates, catalogue)
     if not len(selection.pieces):
         return None
-    replacement = _substitute(instance, tables, catalogue, selection)
+    replacement, swaps = _substitute(instance, tables, catalogue, selection)
     by_arity = np.bincount((selection.terminals != NONE).sum(axis=1), minlength=len(RULES))
     counts = Counter(dict(zip(RULES, by_arity.tolist(), strict=True)))
-    return Step(replacement.reduced, selection.offset, replacement.lift, counts)
+    offset = int(selection.differences.sum())
+    return Step(replacement.reduced, offset, replacement.lift, counts, replacement.kept, swaps)
 
 
 @cache
@@ -40,7 +43,7 @@ def _catalogue() -> Catalogue:
 
 def _substitute(
     instance: Instance, tables: Tables, catalogue: Catalogue, selection: Selection
-) -> Replacement:
+) -> tuple[Replacement, Swaps]:
     gone = tables.pieces[within(tables.pieces, selection.pieces)]
     kept = _all_but(instance.num_buses, gone[:, INNER])
     gone_arcs = gone[gone[:, ARC] != NONE, ARC]
@@ -49,7 +52,7 @@ def _substitute(
     renumbered[kept] = np.arange(len(kept))
 
     gadgets = selection.gadgets
-    first_new, _, new_buses = _gather(catalogue.first_bus, gadgets)
+    first_new, bus_owner, new_buses = _gather(catalogue.first_bus, gadgets)
     _, owner, new_lines = _gather(catalogue.first_line, gadgets)
     ends, owner = catalogue.lines[new_lines], owner[:, np.newaxis]
     is_terminal = ends < 2
@@ -78,7 +81,10 @@ def _substitute(
         forbidden=roles & role.FORBIDDEN > 0,
         labels=range(len(roles)),
     )
-    return Replacement(instance, reduced, tables, selection.pieces, kept, original_arc[order], port[order])
+    return (
+        Replacement(instance, reduced, tables, selection.pieces, kept, original_arc[order], port[order]),
+        Swaps(tables.pieces, selection.pieces, selection.differences, bus_owner, owner.ravel(), buses),
+    )
 
 
 def _all_but(count: int, excluded: Ints) -> Ints:

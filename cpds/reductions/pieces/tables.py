@@ -20,11 +20,13 @@ from cpds.reductions.pieces.states import (
     waits,
 )
 from cpds.reductions.pieces.tree import ARC, EMPTY, FIRST, INNER, LEFT, NONE, RIGHT, SECOND, THIRD
+from cpds.reductions.step import ShouldStop, never
 
 MAX_ENTRIES, _MAX_PAIRS = 512, 20_000
 """A piece gets no table if it would be longer, or take more pairs of entries from its parts."""
 _MEAN_ENTRIES, _SPARE_ENTRIES = 32, 100_000
 """The room for all tables, which bounds time and memory. Pieces past it get no table either."""
+_WORK_BETWEEN_STOPS = 50_000_000  # comparisons of two entries, roughly
 
 BURDEN, COST, ORIGIN = range(3)
 """The columns of an entry. Its origin is what a line is used for, or else
@@ -41,11 +43,15 @@ class Tables(NamedTuple):
     entries: Ints
 
 
-def tabulate(pieces: Ints, roles: Ints, wanted: Bools) -> Tables:
-    """`wanted` must hold for the parts of every piece for which it holds."""
+def tabulate(pieces: Ints, roles: Ints, wanted: Bools, should_stop: ShouldStop = never) -> Tables:
+    """`wanted` must hold for the parts of every piece for which it holds. After a stop, none has a table."""
     start = np.zeros(len(pieces) + 1, np.int64)
     entries = np.empty((_MEAN_ENTRIES * int(wanted.sum()) + _SPARE_ENTRIES, 3), np.int64)
-    _fill(pieces, roles, wanted, start, entries)
+    done = EMPTY + 1
+    while (done := _fill(pieces, roles, wanted, start, entries, done, _WORK_BETWEEN_STOPS)) < len(pieces):
+        if should_stop():
+            start[:] = 0
+            break
     return Tables(pieces, roles, start, entries)
 
 
@@ -65,10 +71,13 @@ def enter(entries: Ints, start: int, end: int, burden: int, cost: int, origin: i
 
 
 @kernel
-def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints) -> None:
-    wide = np.empty((2, MAX_ENTRIES, 2), np.int64)
+def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints, done: int, most: int) -> int:
+    """Go on after `done` pieces until the work passes `most`. Returns how many are done then."""
+    wide, work = np.empty((2, MAX_ENTRIES, 2), np.int64), 0
     start[EMPTY + 1] = enter(entries, 0, 0, to_burden(0), 0, 0)
-    for piece in range(EMPTY + 1, len(pieces)):
+    for piece in range(done, len(pieces)):
+        if work > most:
+            return piece
         first = start[piece]
         if not wanted[piece] or first + MAX_ENTRIES >= len(entries):
             start[piece + 1] = first
@@ -78,6 +87,10 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints) 
             )
         else:
             start[piece + 1] = _union(pieces, roles, start, entries, piece, wide)
+            left, right = pieces[piece, LEFT], pieces[piece, RIGHT]
+            pairs = (start[left + 1] - start[left]) * (start[right + 1] - start[right])
+            work += min(pairs, _MAX_PAIRS) * (_MEAN_ENTRIES + start[piece + 1] - first)
+    return len(pieces)
 
 
 @leaf_kernel

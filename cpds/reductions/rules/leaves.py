@@ -2,7 +2,7 @@
 
 from bnc.arrays import Ints
 from bnc.jit import leaf_kernel
-from cpds.reductions.state import NONE, Buses, install, monitor, restrict, watch
+from cpds.reductions.state import NONE, Buses, install, monitor, note, restrict, watch
 
 
 @leaf_kernel
@@ -44,7 +44,7 @@ def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
 
 
 @leaf_kernel
-def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
+def twin_leaves(buses: Buses, indices: Ints, v: int, journal: Ints) -> bool:
     """Leaves beyond what their bus can monitor need PMUs, best on those that monitor it in turn."""
     u = _stem(buses, v)
     if u == NONE or not _is_site_for_stem(buses, v):
@@ -59,6 +59,7 @@ def twin_leaves(buses: Buses, indices: Ints, v: int) -> bool:
     for arc in range(stem.start, stem.end):
         if surplus > 0 and _stem(buses, indices[arc]) == u and _is_site_for_stem(buses, indices[arc]):
             install(buses, indices, indices[arc])
+            note(journal, u, indices[arc])
             surplus -= 1
     return fired
 

@@ -2,14 +2,14 @@
 
 from bnc.arrays import Ints
 from bnc.jit import leaf_kernel
-from cpds.reductions.state import Buses, install, restrict
+from cpds.reductions.state import Buses, install, note, restrict
 
 MAX_ARCS = 512
 """A reach is followed along this many arcs at most. Any subset of it serves the proofs."""
 
 
 @leaf_kernel
-def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
+def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints, journal: Ints) -> bool:
     """A site that sees no dark bus outside the reach of `v` loses its channels."""
     size = _mark_reach(buses, indices, v, reach)
     fired = False
@@ -20,6 +20,7 @@ def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
             covered = site.tally == site.dark and (site.monitored or site.marked)
             if covered and site.capacity and not site.installed and u != v:
                 restrict(buses, indices, u, 0, site.zero_injection)
+                note(journal, v, u)
                 fired = True
     for member in reach[:size]:
         _mark(buses, indices, member, -1)
