@@ -2,10 +2,17 @@
 
 from bnc.branching.candidates import Candidates
 from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
+from bnc.cuts.cliques import CliqueCuts
+from bnc.cuts.covers import CoverCuts
+from bnc.cuts.gomory import GomoryCuts
+from bnc.cuts.lazy_rounding import LazyRounding
+from bnc.cuts.mir import MirCuts
 from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
+from bnc.heuristics.neighbourhood import NeighbourhoodSearch
+from bnc.heuristics.rounding import RoundAndRepair
 from bnc.log import Log
 from bnc.lp import LpError
 from bnc.model import Model
@@ -24,6 +31,7 @@ from bnc.plugins import (
     Witness,
 )
 from bnc.point import LpView, Point
+from bnc.presolve import Presolve
 from bnc.result import Result
 from bnc.rows import Rows
 from bnc.schedule import Schedule
@@ -36,18 +44,24 @@ __all__ = [
     "BestBound",
     "BranchingRule",
     "Candidates",
+    "CliqueCuts",
+    "CoverCuts",
     "DepthFirst",
     "Diving",
     "Event",
+    "GomoryCuts",
     "Heuristic",
     "InvalidCutError",
     "LazyConstraints",
+    "LazyRounding",
     "Log",
     "LpError",
     "LpView",
+    "MirCuts",
     "Model",
     "ModularCuts",
     "MostFractional",
+    "NeighbourhoodSearch",
     "Node",
     "NodeOrder",
     "Observer",
@@ -55,11 +69,13 @@ __all__ = [
     "Parameters",
     "Plunging",
     "Point",
+    "Presolve",
     "Presolver",
     "Propagator",
     "Pseudocost",
     "Reliability",
     "Result",
+    "RoundAndRepair",
     "RoundingCuts",
     "Rows",
     "Schedule",

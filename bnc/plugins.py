@@ -4,6 +4,7 @@ from typing import Protocol
 
 from bnc.arrays import Floats
 from bnc.branching.candidates import Candidates
+from bnc.cuts.chvatal import Roundings
 from bnc.events import Event
 from bnc.model import Model
 from bnc.nodes import Node, OpenNodes
@@ -64,6 +65,12 @@ class Observer(Protocol):
 
 class Witness(Protocol):
     """Is told the reason for every bound, so that it can write a proof. The root is node 0."""
+
+    def admits(self, name: str, separator: Separator) -> bool:
+        """Whether it can justify this separator's cuts. The others are left out of the search."""
+
+    def rounded(self, rows: Rows, roundings: Roundings) -> None:
+        """Cuts that enter the LP from a separator with a method `derive`, and the rows that they combine."""
 
     def bounded(self, node: int, rows: Rows, duals: Floats, is_ray: bool) -> None:
         """Multipliers on the LP's rows that bound this node and all below it, or prove it infeasible."""

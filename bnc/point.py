@@ -75,6 +75,14 @@ class LpView(Protocol):
     def num_model_rows(self) -> int: ...
 
     @property
+    def pool(self) -> Rows:
+        """The cuts and lazy rows that are known, but not in the LP."""
+
+    @property
+    def has_lazy(self) -> bool:
+        """Whether `enforce` has lazy constraints to ask."""
+
+    @property
     def lower(self) -> Floats:
         """The bounds at this node."""
 
@@ -142,6 +150,12 @@ class LpView(Protocol):
 
     def search(self, lower: Floats, upper: Floats, max_nodes: int) -> bool:
         """For heuristics: branch and cut within these bounds and the global ones. True if it improved."""
+
+    def enforce(self, x: Floats) -> Rows:
+        """The lazy rows that an integer point violates; none if it breaks a row of the model.
+
+        They join the pool. A point that passes every check is taken as a solution.
+        """
 
     def count_work(self, work: int) -> None:
         """Add a plug-in's own effort to `Point.work`. A unit is about two nanoseconds."""

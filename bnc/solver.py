@@ -103,7 +103,8 @@ class Solver:
             parameters = replace(
                 parameters, propagation=False, reduced_cost_fixing=False, restarts=False, splitting=False
             )
-            plugins = replace(plugins, presolvers=[], propagators=[])
+            admitted = [entry for entry in plugins.separators if witness.admits(entry.name, entry.plugin)]
+            plugins = replace(plugins, presolvers=[], propagators=[], separators=admitted)
         with stop_on_interrupt(stop := stop or threading.Event()):
             run = Run(model, parameters, plugins, stop, debug, witness)
             bound = -np.inf if known_bound is None else run.frame.inward(known_bound)

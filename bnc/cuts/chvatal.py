@@ -74,6 +74,9 @@ class Roundings:
     _recipes: Ints
     """Per cut: its source, the common denominator, and the multiple taken."""
 
+    def take(self, which: Ints) -> "Roundings":
+        return Roundings(self.cuts.take(which), self._sources, self._sign, self._recipes[which])
+
     @property
     def denominators(self) -> Ints:
         return self._recipes[:, 1]

@@ -1,4 +1,4 @@
-"""Cuts that have aged out of the LP and may be needed again."""
+"""Cuts and lazy rows that are not in the LP, and may be needed there."""
 
 import numpy as np
 
@@ -13,19 +13,43 @@ _MAX_NONZEROS = 2_000_000
 
 class CutPool:
     def __init__(self) -> None:
-        self.rows = Rows.empty()
+        self._rows, self._arrivals = Rows.empty(), list[Rows]()
+        self._distinct = 0
+
+    @property
+    def rows(self) -> Rows:
+        if self._arrivals:
+            rows = Rows.stack([self._rows, *self._arrivals])
+            if len(rows) > 1.5 * self._distinct:
+                rows = distinct(rows)
+                self._distinct = len(rows)
+            if len(rows.data) > _MAX_NONZEROS:
+                rows = rows.take(np.arange(len(rows) // 2, len(rows)))
+            self._rows, self._arrivals = rows, []
+        return self._rows
 
     def store(self, cuts: Rows) -> None:
-        self.rows = Rows.stack([self.rows, cuts])
-        if len(self.rows.data) > _MAX_NONZEROS:
-            self.rows = self.rows.take(np.arange(len(self.rows) // 2, len(self.rows)))
+        if len(cuts):
+            self._arrivals.append(cuts)
 
     def release(self, x: Floats, schedule: Schedule) -> Rows:
         """Remove and return cuts that `x` violates."""
-        violated = np.flatnonzero(self.rows.violation(x) > MIN_VIOLATION)
+        rows = self.rows
+        violated = np.flatnonzero(rows.violation(x) > MIN_VIOLATION)
         if not len(violated):
             return Rows.empty()
-        chosen = violated[select(self.rows.take(violated), x, MIN_VIOLATION, schedule)]
-        released = self.rows.take(chosen)
-        self.rows = self.rows.take(np.delete(np.arange(len(self.rows)), chosen))
-        return released
+        chosen = violated[select(rows.take(violated), x, MIN_VIOLATION, schedule)]
+        self._rows = rows.take(np.delete(np.arange(len(rows)), chosen))
+        return rows.take(chosen)
+
+
+def fingerprints(rows: Rows) -> Floats:
+    """Equal for equal left sides, and almost never for others."""
+    return np.round(rows.activity(np.random.default_rng(0).random(rows.width)), 11)
+
+
+def distinct(rows: Rows) -> Rows:
+    sides = np.where(np.isfinite(rows.lower), rows.lower, np.e) + np.pi * np.where(
+        np.isfinite(rows.upper), rows.upper, np.e
+    )
+    return rows.take(np.sort(np.unique(fingerprints(rows) + sides, return_index=True)[1]))

@@ -9,8 +9,6 @@ from typing import Any
 import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
-from scipy.sparse import csr_array, vstack
-from scipy.sparse.linalg import splu
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.lp.protocol import Basis, LpError, LpSolution, LpStatus
@@ -23,7 +21,6 @@ _STATUS = {
     GRB.ITERATION_LIMIT: LpStatus.STOPPED,
     GRB.INTERRUPTED: LpStatus.STOPPED,
 }
-_SOLVE_BATCH = 256
 _USUAL = {"FeasibilityTol": 1e-6, "OptimalityTol": 1e-6, "Method": 1, "ScaleFlag": -1, "Quad": -1}
 _TIGHT = {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
 _COLD = (
@@ -90,12 +87,11 @@ class GurobiLp:
         self._columns = self._x.tolist()
         self._constraints: list[gp.Constr] = []
         self._ranges: list[gp.Var | None] = []
-        self._matrix = csr_array((0, len(objective)))
         self._should_stop = should_stop
         self._model.update()
 
     def add_rows(self, rows: Rows) -> None:
-        matrix = csr_array((rows.data, rows.indices, rows.indptr), shape=(len(rows), len(self._columns)))
+        matrix = rows.matrix(len(self._columns))
         has_lower, has_upper = np.isfinite(rows.lower), np.isfinite(rows.upper)
         ranged = has_lower & has_upper & (rows.lower != rows.upper)
         senses = np.where(has_lower, np.where(has_upper, GRB.EQUAL, GRB.GREATER_EQUAL), GRB.LESS_EQUAL)
@@ -108,7 +104,6 @@ class GurobiLp:
             else None
             for i, row in enumerate(added)
         ]
-        self._matrix = vstack([self._matrix, matrix], format="csr")
         self._model.update()
 
     def delete_rows(self, which: Ints) -> None:
@@ -117,7 +112,6 @@ class GurobiLp:
         kept = np.delete(np.arange(len(self._constraints)), which)
         self._constraints = [self._constraints[i] for i in kept]
         self._ranges = [self._ranges[i] for i in kept]
-        self._matrix = self._matrix[kept]
         self._model.update()
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
@@ -164,19 +158,6 @@ class GurobiLp:
         for i, column in enumerate(self._ranges):
             rows[i] |= column is not None and column.VBasis == GRB.BASIC
         return self._x.VBasis == GRB.BASIC, rows
-
-    def inverse_rows(self, columns: Ints) -> Rows:
-        basic_columns, basic_rows = self.basic()
-        tight = np.flatnonzero(~basic_rows)
-        factors = splu(self._matrix[tight][:, basic_columns].tocsc())
-        positions = np.cumsum(basic_columns)[columns] - 1
-        batches = []
-        for start in range(0, len(positions), _SOLVE_BATCH):
-            units = np.arange(len(tight))[:, None] == positions[start : start + _SOLVE_BATCH]
-            inverse = factors.solve(units.astype(np.float64), "T").T
-            row, entry = np.nonzero(np.abs(inverse) > 1e-11)
-            batches.append(Rows.from_entries(len(inverse), row, tight[entry], inverse[row, entry]))
-        return Rows.stack(batches)
 
     def set_basis(self, basis: Basis) -> None:
         if not basis.is_regular:

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 
-from bnc.arrays import Bools, Floats, Ints, pointers
+from bnc.arrays import Bools, Floats, Ints
 from bnc.lp.protocol import Basis, LpError, LpSolution, LpStatus
 from bnc.rows import Rows
 
@@ -135,19 +135,6 @@ class HighsLp:
         columns[variables[variables >= 0]] = True
         rows[-1 - variables[variables < 0]] = True
         return columns, rows
-
-    def inverse_rows(self, columns: Ints) -> Rows:
-        variables = self._basic_variables()
-        position = np.full(self._width, -1)
-        position[variables[variables >= 0]] = np.flatnonzero(variables >= 0)
-        indices, data = [np.empty(0, np.int64)], [np.empty(0)]
-        for row in position[columns].tolist():
-            status, dense, count, support = self._highs.getBasisInverseRowSparse(row)
-            _check(status, "invert the basis")
-            indices.append(support[:count].astype(np.int64))
-            data.append(dense[indices[-1]])
-        lengths = np.array([len(part) for part in indices[1:]], np.int64)
-        return Rows.from_csr(pointers(lengths), np.concatenate(indices), np.concatenate(data))
 
     def set_basis(self, basis: Basis) -> None:
         native = highspy.HighsBasis()

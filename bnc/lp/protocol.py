@@ -65,9 +65,6 @@ class Lp(Protocol):
     def basic(self) -> tuple[Bools, Bools]:
         """Directly after an optimal solve: which columns and which row slacks are basic."""
 
-    def inverse_rows(self, columns: Ints) -> Rows:
-        """Directly after an optimal solve: the row multipliers that isolate each of these basic columns."""
-
     def set_basis(self, basis: Basis) -> None: ...
 
     def snapshot(self) -> Any:

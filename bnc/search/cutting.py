@@ -21,6 +21,7 @@ from bnc.search.view import Visit
 from bnc.tolerances import FEASIBILITY, MIN_VIOLATION
 
 _POOL = "pool"
+_NO_ROWS = Rows.empty()
 _POOL_SCHEDULE = Schedule(max_parallelism=0.8)
 _LAZY_SCHEDULE = Schedule(max_cuts=10**9, max_parallelism=1.0)
 _NODES_BETWEEN_VISITS = (
@@ -163,19 +164,30 @@ class CutLoop:
                 continue
             state.check_stop()
             self._first_round.setdefault(entry.name, rounds)
-            with state.run.stats.call(entry.name, "separator") as record:
-                with Visit(state, vertex, entry.name, descend) as visit:
-                    cuts = entry.plugin.separate(visit.point(vertex, self._depth, rounds))
-                if cuts is None:
-                    continue
-                check_rows(cuts, state.run.model.num_columns, entry.name)
-                check_cuts(state, cuts, entry.name)
-                record.found += len(cuts)
-                cuts = state.scope.localise(cuts)
-                chosen = select(cuts, vertex.x, MIN_VIOLATION, entry.schedule) if len(cuts) else ()
-                if len(chosen):
-                    added[entry.name] = cuts.take(np.asarray(chosen))
+            if len(cuts := self._ask(entry, vertex, rounds)):
+                added[entry.name] = cuts
         return added
+
+    def _ask(self, entry: Registered[Separator], vertex: Vertex, rounds: int) -> Rows:
+        state, witness = self._state, self._state.run.witness
+        derive = getattr(entry.plugin, "derive", None) if witness else None
+        with state.run.stats.call(entry.name, "separator") as record:
+            with Visit(state, vertex, entry.name, descend) as visit:
+                point = visit.point(vertex, self._depth, rounds)
+                roundings = derive(point) if derive else None
+                cuts = roundings.cuts if roundings else entry.plugin.separate(point)
+            if cuts is None:
+                return _NO_ROWS
+            check_rows(cuts, state.run.model.num_columns, entry.name)
+            if not len(cuts):
+                return cuts
+            check_cuts(state, cuts, entry.name)
+            record.found += len(cuts)
+            cuts = state.scope.localise(cuts)
+            chosen = select(cuts, vertex.x, MIN_VIOLATION, entry.schedule)
+            if witness and roundings and len(chosen):
+                witness.rounded(vertex.rows, roundings.take(chosen))
+            return cuts.take(chosen)
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         schedule, bounds = entry.schedule, self.bounds

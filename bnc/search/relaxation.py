@@ -112,23 +112,18 @@ class Relaxation:
             start.row_ids, self._basis, self._at = self.row_ids, start, None
 
     def basic(self, vertex: Vertex) -> tuple[Bools, Bools]:
+        """If the solver has moved on, it must still have the vertex's rows."""
         if vertex.basic is None:
-            self.revisit(vertex)
+            if self._at is not vertex:
+                if not np.array_equal(vertex.row_ids, self.row_ids):
+                    raise ValueError("the basis of a probe is gone once a later probe has changed the cuts")
+                self.set_bounds(vertex.lower, vertex.upper)
+                self.warm_start(vertex.start)
+                self._run(np.inf, None)
+                if self._should_stop():
+                    raise Stopped
             vertex.basic = self.lp.basic()
         return vertex.basic
-
-    def revisit(self, vertex: Vertex) -> None:
-        """Have the solver factor the basis of a vertex with the present rows."""
-        if self._at is vertex:
-            return
-        if not np.array_equal(vertex.row_ids, self.row_ids):
-            raise ValueError("the basis of a probe's LP is gone once a later probe has changed the cuts")
-        self.set_bounds(vertex.lower, vertex.upper)
-        self.warm_start(vertex.start)
-        self._run(np.inf, None)
-        if self._should_stop():
-            raise Stopped
-        self._at, vertex.basic = vertex, self.lp.basic()
 
     def solve(self, cutoff: float, first_cold: int | None = None) -> Vertex | None:
         """The optimum, or `None` if it is proved that no point has an objective of at most `cutoff`.

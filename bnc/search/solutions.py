@@ -45,7 +45,7 @@ def satisfies_rows(state: State, solution: Floats) -> bool:
 
 
 def violated_lazy_rows(state: State, solution: Floats, depth: int) -> dict[str, Rows]:
-    """By plug-in name, for an integer point in the columns of the run's model."""
+    """By plug-in name, for an integer point in the columns of the run's model. The pool keeps them."""
     run, found = state.run, {}
     for entry in run.plugins.lazy if state.role.enforces_lazy else ():
         with run.stats.call(entry.name, "lazy") as record:
@@ -60,18 +60,39 @@ def violated_lazy_rows(state: State, solution: Floats, depth: int) -> dict[str, 
             rows = rows.take(violated(rows, solution, run.model.integer))
             if len(rows):
                 found[entry.name] = rows
+                state.relaxation.pool.store(state.scope.localise(rows))
     return found
+
+
+def examine(state: State, proposal: Floats, source: str, depth: int) -> Rows:
+    """The lazy rows that a proposal violates, whatever its value. Without any, it is offered."""
+    solution = _integer_point(state.run.model, proposal, source)
+    if solution is None or len(broken_rows(state.run.model, solution)):
+        return Rows.empty()
+    rows = Rows.stack(list(violated_lazy_rows(state, solution, depth).values()))
+    if not len(rows) and state.value_of(solution) <= state.cutoff:
+        offer(state, solution, source, depth)
+    return rows
+
+
+def _integer_point(model: Model, proposal: Floats, source: str) -> Floats | None:
+    x = np.asarray(proposal, np.float64)
+    if x.shape != (model.num_columns,):
+        raise ValueError(f"{source} proposed {x.size} values for {model.num_columns} columns")
+    if not np.isfinite(x).all():
+        return None
+    solution = np.clip(rounded(model, x), model.lower, model.upper)
+    return (
+        solution
+        if (np.abs(solution - x) <= np.where(model.integer, INTEGRALITY, FEASIBILITY)).all()
+        else None
+    )
 
 
 def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
     """Check a proposal in the columns of the run's model; True if it became the incumbent."""
-    model, x = state.run.model, np.asarray(proposal, np.float64)
-    if x.shape != (model.num_columns,):
-        raise ValueError(f"{source} proposed {x.size} values for {model.num_columns} columns")
-    if not np.isfinite(x).all():
-        return False
-    solution = np.clip(rounded(model, x), model.lower, model.upper)
-    if (np.abs(solution - x) > np.where(model.integer, INTEGRALITY, FEASIBILITY)).any():
+    solution = _integer_point(state.run.model, proposal, source)
+    if solution is None:
         return False
     parent, improved = state.role.parent, False
     if parent is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.lp import Basis
+from bnc.lp.inverse import BasisInverse
 from bnc.rows import Rows
 
 
@@ -37,6 +38,7 @@ class Vertex:
     start: WarmStart
     basic: tuple[Bools, Bools] | None = None
     """Columns and rows, once they have been asked for."""
+    inverse: BasisInverse | None = None
 
     def hint(self) -> Basis:
         """Its basis for another LP; a guess from the point if the solver was never asked for it."""

@@ -10,11 +10,15 @@ from typing import Protocol
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.lp.inverse import BasisInverse
 from bnc.point import Point
 from bnc.rows import Rows
+from bnc.search.solutions import examine
 from bnc.search.state import State
 from bnc.search.steps import fix_by_reduced_costs, propagate
 from bnc.search.vertex import Vertex
+
+_WORK_PER_INVERSE_ROW = 5000
 
 
 class Descent(Protocol):
@@ -104,9 +108,7 @@ class View:
 
     @cached_property
     def rows(self) -> Rows:
-        rows = self._vertex.rows
-        columns = self._scope.columns[rows.indices]
-        return Rows(rows.indptr.copy(), columns, rows.data.copy(), rows.lower.copy(), rows.upper.copy())
+        return self._copied(self._vertex.rows)
 
     @property
     def num_model_rows(self) -> int:
@@ -164,14 +166,23 @@ class View:
     def share(self) -> float:
         return self._state.share(self._visit.name)
 
+    @cached_property
+    def pool(self) -> Rows:
+        return self._copied(self._state.relaxation.pool.rows)
+
+    @property
+    def has_lazy(self) -> bool:
+        return bool(self._state.run.plugins.lazy) and self._state.role.enforces_lazy
+
     def inverse_rows(self, columns: Ints) -> Rows:
         columns = np.asarray(columns, np.int64)
-        self._revisit()
         if (strays := columns[~self._scope.spread(self._basic()[0])[columns]]).size:
             raise ValueError(f"column {strays[0]} is not basic")
-        if not len(columns):
-            return Rows.empty()
-        return self._state.relaxation.lp.inverse_rows(np.searchsorted(self._scope.columns, columns))
+        if self._vertex.inverse is None:
+            self._vertex.inverse = BasisInverse(self._vertex.rows, *self._basic())
+        multipliers = self._vertex.inverse.rows(np.searchsorted(self._scope.columns, columns))
+        self.count_work(len(columns) * (_WORK_PER_INVERSE_ROW + len(self._vertex.rows)))
+        return multipliers
 
     def tableau_rows(self, columns: Ints) -> Rows:
         from scipy.sparse import hstack
@@ -206,6 +217,10 @@ class View:
         )
         return state.value < before
 
+    def enforce(self, x: Floats) -> Rows:
+        self._visit.check_open()
+        return examine(self._state, x, self._visit.name, self._depth)
+
     def count_work(self, work: int) -> None:
         self._state.run.stats.work += int(work)
 
@@ -222,13 +237,13 @@ class View:
             raise ValueError(f"{self._visit.name} gave a bound that is not a number")
         return np.where(integer, np.ceil(low - 1e-9), low), np.where(integer, np.floor(high + 1e-9), high)
 
+    def _copied(self, rows: Rows) -> Rows:
+        columns = self._scope.columns[rows.indices]
+        return Rows(rows.indptr.copy(), columns, rows.data.copy(), rows.lower.copy(), rows.upper.copy())
+
     def _basic(self) -> tuple[Bools, Bools]:
         if self._vertex.basic is None:
-            self._revisit()
+            self._visit.check_open()
+            if self._vertex is self._visit.origin:
+                self._visit.go_home()
         return self._state.relaxation.basic(self._vertex)
-
-    def _revisit(self) -> None:
-        self._visit.check_open()
-        if self._vertex is self._visit.origin:
-            self._visit.go_home()
-        self._state.relaxation.revisit(self._vertex)

@@ -1,5 +1,7 @@
 """What the settings ask of the engine itself, whatever the model."""
 
+from collections.abc import Iterator
+
 import bnc
 from cpds.config.schema import Config
 
@@ -19,17 +21,24 @@ def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:
     )
 
 
-def add_generic_cuts(solver: bnc.Solver, config: Config) -> None:
-    rounding = config.rounding
+def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc.Schedule]]:
+    """The families that are switched on, each named as its section of the settings."""
     for name, family in (("face", config.face), ("modular", config.modular)):
         if family.enabled:
-            modular = bnc.ModularCuts(
-                family.moduli, name == "face", family.max_length, family.max_coefficient, family.first_length
-            )
-            solver.add_separator(modular, family, name=name)
+            limits = family.max_length, family.max_coefficient, family.first_length
+            yield name, bnc.ModularCuts(family.moduli, name == "face", *limits), family
+    rounding = config.rounding
     if rounding.enabled:
-        cuts = bnc.RoundingCuts(rounding.multiples, rounding.max_length, rounding.max_coefficient)
-        solver.add_separator(cuts, rounding, name="rounding")
+        yield (
+            "rounding",
+            bnc.RoundingCuts(rounding.multiples, rounding.max_length, rounding.max_coefficient),
+            rounding,
+        )
+
+
+def add_generic_cuts(solver: bnc.Solver, config: Config) -> None:
+    for name, separator, schedule in generic_separators(config):
+        solver.add_separator(separator, schedule, name=name)
 
 
 def add_generic_heuristics(solver: bnc.Solver, config: Config) -> None:
