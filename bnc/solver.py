@@ -8,9 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnc.branching.rules import Reliability
+from bnc.cuts.cliques import CliqueCuts
+from bnc.cuts.covers import CoverCuts
+from bnc.cuts.gomory import GomoryCuts
+from bnc.cuts.lazy_rounding import LazyRounding
+from bnc.cuts.mir import MirCuts
 from bnc.cuts.modular import ModularCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.heuristics.diving import Diving
+from bnc.heuristics.neighbourhood import NeighbourhoodSearch
+from bnc.heuristics.rounding import RoundAndRepair
 from bnc.interrupt import stop_on_interrupt
 from bnc.model import Model
 from bnc.node_orders import Plunging
@@ -26,6 +33,7 @@ from bnc.plugins import (
     Separator,
     Witness,
 )
+from bnc.presolve import Presolve
 from bnc.result import Result
 from bnc.schedule import Schedule
 from bnc.search.main import solve
@@ -35,7 +43,7 @@ Plugin = TypeVar("Plugin")
 
 
 class Solver:
-    """With `defaults`, mod-q cuts, rounding cuts and diving are registered already."""
+    """With `defaults`, presolve and all built-in cuts and heuristics are registered already."""
 
     def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
         self._model, self._parameters = model, parameters or Parameters()
@@ -45,10 +53,7 @@ class Solver:
             Registered(Plunging(), "Plunging", Schedule()),
         )
         if defaults:
-            at_the_root = Schedule(every=0, root_rounds=30, max_parallelism=0.5)
-            self.add_separator(ModularCuts(whole_face=True), at_the_root)
-            self.add_separator(RoundingCuts(), at_the_root)
-            self.add_heuristic(Diving())
+            self._add_defaults()
 
     def add_presolver(self, presolver: Presolver, *, name: str | None = None) -> None:
         self._plugins.presolvers.append(self._register(presolver, "presolve", name))
@@ -109,6 +114,18 @@ class Solver:
             run = Run(model, parameters, plugins, stop, debug, witness)
             bound = -np.inf if known_bound is None else run.frame.inward(known_bound)
             return solve(run, None if start is None else np.asarray(start, np.float64), bound)
+
+    def _add_defaults(self) -> None:
+        self.add_presolver(Presolve())
+        root = Schedule(
+            every=0, root_rounds=20, stall_rounds=3, min_gain=1e-6, max_cuts=100, max_parallelism=0.8
+        )
+        for separator in (LazyRounding(), CliqueCuts(), CoverCuts(), MirCuts(), GomoryCuts()):
+            self.add_separator(separator, root)
+        for separator in (ModularCuts(whole_face=True), RoundingCuts()):
+            self.add_separator(separator, replace(root, max_parallelism=0.5))
+        for heuristic in (RoundAndRepair(), Diving(), NeighbourhoodSearch()):
+            self.add_heuristic(heuristic, Schedule(every=20))
 
     def _register(
         self, plugin: Plugin, method: str, name: str | None, schedule: Schedule | None = None

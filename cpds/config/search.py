@@ -74,6 +74,47 @@ class FaceSettings(ModularSettings):
 
 
 @dataclass(frozen=True)
+class CliqueSettings(Schedule):
+    """Clique cuts, from the pairs of columns that rows, cuts and lazy rows keep apart."""
+
+    enabled: bool | None = None
+    """Separate this family. By default the paper's models do, as long as `modular` is on."""
+    every: int = 10
+    node_rounds: int = 1
+    stall_rounds: int = 10
+
+
+@dataclass(frozen=True)
+class LazyRoundingSettings(CliqueSettings):
+    """The model's lazy rows, as found at random roundings of a fractional point."""
+
+    tries: int = field(default=6, metadata={"minimum": 1})
+    """Roundings in a round."""
+
+
+@dataclass(frozen=True)
+class MirSettings(Schedule):
+    """Mixed-integer rounding cuts from single rows."""
+
+    enabled: bool | None = None
+    """Separate this family. By default it is on where `rounding` and `modular` are: in `bri` and `jov`."""
+    every: int = 0
+    max_parallelism: float = 0.9
+
+
+@dataclass(frozen=True)
+class GomorySettings(Schedule):
+    """Gomory's mixed-integer cuts, from the rows of the tableau."""
+
+    enabled: bool = False
+    """Separate this family."""
+    every: int = 0
+    max_parallelism: float = 0.5
+    max_length: int = field(default=100, metadata={"minimum": 1})
+    """Most nonzeros in a cut."""
+
+
+@dataclass(frozen=True)
 class HeuristicSettings:
     """Primal heuristics. A greedy placement is always built before the search."""
 
