@@ -7,7 +7,7 @@ from typing import Any, Literal
 FORMAT_VERSION = 1
 
 Status = Literal["optimal", "time_limit", "node_limit", "gap_limit", "interrupted", "infeasible"]
-CutCheck = Literal["passed", "unproved", "off"]
+CutVerdict = Literal["passed", "unproved", "off"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +31,7 @@ class Result:
     """With the setting `trace`: `seconds`, `part`, `node`, `round`, `bound` and `cuts` of each cut round."""
     tree: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """With `trace`, each node's `part`, `search`, `node`, `parent`, `depth`, `branch`, `bound`, `outcome`."""
-    cut_check: CutCheck | None = field(default=None, repr=False)
+    cut_check: CutVerdict | None = field(default=None, repr=False)
     """Of users' separators: `passed`, `off`, or `unproved` if a bound was lowered for want of a check."""
     config: dict[str, Any] = field(default_factory=dict, repr=False)
     """Every parameter of the run."""

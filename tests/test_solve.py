@@ -161,9 +161,9 @@ def test_an_invalid_placement_is_never_returned(monkeypatch):
 
     simplify = cpds.solving.plan.simplify
 
-    def broken(instance, config):
+    def broken(instance, config, should_stop):
         nothing = Placement(np.zeros(instance.num_buses, bool), np.zeros(len(instance.indices), bool))
-        return replace(simplify(instance, config), lift=lambda _: nothing)
+        return replace(simplify(instance, config, should_stop), lift=lambda _: nothing)
 
     monkeypatch.setattr(cpds.solving.plan, "simplify", broken)
     with pytest.raises(RuntimeError, match="not monitored"):

@@ -17,7 +17,11 @@ COMMANDS = {
     "verify": "replay a placement against the monitoring rules",
     "sweep": "solve for each number of channels, up to where more stop helping",
     "info": "show how a network is read",
-    "plot": "draw a network and a placement, or the progress of a solve",
+    "plot": "draw a placement, a fractional point with a cut, or the progress or tree of a solve",
+    "export": "write the integer program as .lp or .mps",
+    "record": "save the fractional LP points of a solve",
+    "replay": "compare separators on saved points",
+    "audit": "test a separator against all canonical points of small graphs",
     "campaign": "run many networks and configurations",
     "report": "make tables and plots of a campaign",
 }

@@ -32,6 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--json", action="store_true", help="print the result as one JSON object")
     group.add_argument("--trace", metavar="FILE", help="save the bound after each cut round as CSV")
+    group.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="write a proof of the lower bound to this zip archive, for `cpds verify`",
+    )
     group.add_argument("-q", "--quiet", action="store_true", help="print no solver log")
 
 
@@ -42,11 +47,22 @@ def run(args: argparse.Namespace) -> int:
         _refuse_model_name(args.output)
         check_result_path(args.output, arguments.input_files(args))
     if args.trace is not None:
-        check_writable(args.trace, inputs=[*arguments.input_files(args), args.output])
+        check_writable(args.trace, inputs=[*arguments.input_files(args), args.output, args.start])
+    if args.certificate is not None:
+        check_writable(
+            args.certificate, inputs=[*arguments.input_files(args), args.output, args.trace, args.start]
+        )
     settings = arguments.settings(args, **({"trace": True} if args.trace else {}))
     network = arguments.load_network(args)
     with redirect_stdout(sys.stderr):  # a user's separator may print
-        result = solve(network, args.k, config=settings, start=args.start, log=not args.quiet)
+        result = solve(
+            network,
+            args.k,
+            config=settings,
+            start=args.start,
+            certificate=args.certificate,
+            log=not args.quiet,
+        )
     saved = False
     try:
         if args.output:
@@ -88,6 +104,11 @@ def summary(result: Result, saved_as: str | None) -> str:
     lines += [describe_network(result.network), _verdict(result)]
     if result.cut_check:
         lines.append(_CUT_CHECKS[result.cut_check])
+    if proof := result.stats.get("certificate"):
+        proved = (
+            "infeasibility" if proof["lower_bound"] is None else f"a lower bound of {proof['lower_bound']}"
+        )
+        lines.append(f"The certificate proves {proved} ({proof['bytes'] / 1000:,.0f} kB)")
     if saved_as:
         lines.append(f"Saved to {saved_as}")
     return "\n".join(lines)

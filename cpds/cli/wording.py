@@ -5,6 +5,9 @@ from typing import Any
 
 from cpds.io.text import printable
 
+SEPARATOR_HELP = (
+    "a built-in one such as efps or entry, or file.py:object; options follow as efps,finder=short"
+)
 RESTRICTIONS = {
     "capacities": "with a capacity of their own",
     "installed": "with an installed PMU",

@@ -9,6 +9,8 @@ from bnc import Rows
 from cpds.layout import Layout
 from cpds.models.formulation import Formulation
 
+_BUSES_IN_NAME = 4
+
 
 def row_names(formulation: Formulation) -> list[str]:
     """Such as `covering[7]` or `link[12,7]`. Rows of one family on the same buses are numbered."""
@@ -20,6 +22,13 @@ def row_names(formulation: Formulation) -> list[str]:
         names += [f"{family}[{','.join(str(labels[bus]) for bus in buses)}]" for buses in subjects]
         first += count
     return numbered(names)
+
+
+def cut_names(layout: Layout, cuts: Rows) -> list[str]:
+    """Such as `cut[7,12]`, after the first buses that each cut is about."""
+    labels = layout.instance.labels
+    subjects = _subjects("cut", cuts, layout)
+    return [f"cut[{','.join(str(labels[bus]) for bus in buses[:_BUSES_IN_NAME])}]" for buses in subjects]
 
 
 def numbered(names: Iterable[str]) -> list[str]:
@@ -40,7 +49,7 @@ def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
     for columns in np.split(rows.indices, rows.indptr[1:-1]) if len(rows) else ():
         own = columns[columns < layout.num_columns]
         steps = (columns[columns >= layout.num_columns] - layout.num_columns).tolist()
-        tail, head = layout.ends[own[-1]].tolist()
+        tail, head = layout.ends[own[-1]].tolist() if len(own) else (0, 0)
         match family:
             case "capacity" | "outp" | "outgoing":
                 yield [tail]
@@ -53,4 +62,4 @@ def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
             case "order":
                 yield [tail, head, steps[0]]
             case _:
-                yield np.unique(layout.ends[own, 1]).tolist()
+                yield sorted({*layout.ends[own, 1].tolist(), *steps})

@@ -31,15 +31,21 @@ class Guard:
         """If so, its cuts may rest on the LP's global bounds, and need hold only within them."""
 
     def separate(self, point: bnc.Point) -> bnc.Rows | None:
+        return self.vet(self.call(point), point)
+
+    def call(self, point: bnc.Point) -> Any:
         lp = _lp_of(point)
         shown = point if lp is None else replace(point, _lp=_WatchedLp(lp, self))
-        cuts = naming_bad_rows(self.name, self._separator.separate, shown)
+        return naming_bad_rows(self.name, self._separator.separate, shown)
+
+    def vet(self, cuts: Any, point: bnc.Point) -> bnc.Rows | None:
         if cuts is None:
             return None
         try:
             check_rows(cuts, self._num_columns, f"separator {self.name}")
         except (TypeError, ValueError) as error:
             raise InputError(str(error)) from None
+        lp = _lp_of(point)
         if self.x is not None and not (self.reads_lp and lp is not None and _excludes(lp, self.x)):
             self.hold(cuts, self.x)
         return cuts

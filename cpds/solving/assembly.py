@@ -8,7 +8,7 @@ from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation.registry import grid_separators
-from cpds.solving.generic import add_generic_cuts, add_generic_heuristics, engine_parameters
+from cpds.solving.generic import add_generic_heuristics, engine_parameters, generic_separators
 
 _BRANCHING: dict[str, bnc.BranchingRule] = {
     "reliability": bnc.Reliability(),
@@ -47,7 +47,8 @@ def make_solver(
         solver.add_separator(separator, schedule, name=name)
     for attachment in attachments:
         attachment.attach(solver, formulation, part)
-    add_generic_cuts(solver, config)
+    for name, separator, schedule in generic_separators(config):
+        solver.add_separator(separator, schedule, name=name)
     if config.heuristics.enabled:
         _add_heuristics(solver, formulation, config)
     return solver

@@ -6,24 +6,23 @@ assumption about what the engine derives from a cut, or about what a separator d
 """
 
 import math
-import sys
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import bnc
 from bnc.jit import clock
-from cpds import result
 from cpds.config.schema import Config
 from cpds.errors import InvalidCutError
 from cpds.instance import Instance
 from cpds.io.text import warn
 from cpds.models import Formulation
 from cpds.monitoring import Placement
+from cpds.result import CutVerdict
 from cpds.separation.guard import Guard
 from cpds.solving.batches import Batch
 from cpds.solving.plan import Plan
-from cpds.solving.scheduling import solve_batches
+from cpds.solving.scheduling import Hooks, solve_batches
 from cpds.solving.tally import Tally
 
 FIRST_SECONDS = 20.0
@@ -48,9 +47,9 @@ class Reference:
         """Solve until the bound is `enough`."""
         config = Config(time_limit=None if seconds == math.inf else max(seconds, 0.0), threads=threads)
         tally = Tally(config, clock(), interrupt, False, enough)
-        plan = Plan.of(self.instance, config, self.placement)
+        plan = Plan.of(self.instance, config, self.placement, tally.is_over)
         plan.begin(tally)
-        solve_batches(plan.batches, config, tally)
+        solve_batches(plan.batches, config, tally, Hooks())
         self.placement, self.bound = plan.best(), max(self.bound, plan.bound)
 
 
@@ -72,18 +71,15 @@ class CutCheck:
     def __init__(self, batches: Sequence[Batch], config: Config, tally: Tally) -> None:
         self._batches, self._config, self._tally = batches, config, tally
         self.is_on = bool(config.separators) and config.check_cuts.enabled
-        self.verdict: result.CutCheck | None = (
-            "passed" if self.is_on else "off" if config.separators else None
-        )
+        self.verdict: CutVerdict | None = "passed" if self.is_on else "off" if config.separators else None
         self._seconds = math.inf if config.check_seconds is None else config.check_seconds / 2
         self._references = [Reference(batch.instance, bound=batch.bound) for batch in batches]
         self._witnessed: list[list[_Witnessed]] = [[] for _ in batches]
 
-    def prepare(self, log: bool) -> None:
+    def prepare(self) -> None:
         if not self.is_on or not self._batches or self._tally.stop.is_set():
             return
-        if log:
-            print("solving with the default settings first, to check your cuts", file=sys.stderr)
+        self._tally.say("solving with the default settings first, to check your cuts")
         seconds = self._config.check_cuts.time_limit
         self._improve(
             dict.fromkeys(range(len(self._batches)), math.inf), seconds or min(self._seconds, FIRST_SECONDS)

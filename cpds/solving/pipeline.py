@@ -3,9 +3,9 @@
 import math
 import numbers
 import os
-import sys
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,15 @@ from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
 from cpds.io import Loaded, labelled, load
 from cpds.io.loading import OPTIONS
-from cpds.io.text import warn
+from cpds.io.text import FilePath, warn
 from cpds.monitoring import Placement, calculate
 from cpds.reductions import unmonitorable
-from cpds.result import Result, Status
+from cpds.result import CutVerdict, Result, Status
 from cpds.separation import check_separators
 from cpds.solving.assembly import Attachment
 from cpds.solving.cut_check import CutCheck
 from cpds.solving.plan import Plan
-from cpds.solving.scheduling import solve_batches
+from cpds.solving.scheduling import Hooks, solve_batches
 from cpds.solving.start import read_start
 from cpds.solving.statistics import engine_statistics, statistics
 from cpds.solving.tally import Tally
@@ -48,6 +48,7 @@ def solve(
     monitored: Any = None,
     start: Any = None,
     lower_bound: int = 0,
+    certificate: FilePath | None = None,
     log: bool = False,
     **settings: Any,
 ) -> Result:
@@ -56,8 +57,8 @@ def solve(
     `network` is an `Instance`, a path, the name of a MATPOWER case, or a networkx graph with the node
     attribute `zero_injection`. `config` is a TOML file or a mapping, and `settings` such as
     `model="efps"` or `time_limit=60` override it. `start` is a known placement, a `Result` or a file of
-    either, and `lower_bound` a bound that the caller vouches for. With `log`, progress goes to standard
-    error.
+    either, and `lower_bound` a bound that the caller vouches for. `certificate` is a zip archive to write a
+    proof of the bound to. With `log`, progress goes to standard error.
     """
     loaded, k, parameters = prepare(
         network,
@@ -70,7 +71,7 @@ def solve(
         monitored=monitored,
         **settings,
     )
-    return run(loaded, k, parameters, start=start, lower_bound=lower_bound, log=log)
+    return run(loaded, k, parameters, start=start, lower_bound=lower_bound, certificate=certificate, log=log)
 
 
 def prepare(
@@ -95,72 +96,80 @@ def run(
     *,
     start: Any = None,
     lower_bound: int = 0,
+    certificate: FilePath | None = None,
     log: bool = False,
     attachments: Sequence[Attachment] = (),
 ) -> Result:
     instance = loaded.instance.with_k(k)
     known = None if start is None else read_start(instance, start)
     known_bound, tree = whole_number("lower_bound", lower_bound), TreeRecorder()
+    certifier = _certifier(certificate, config, known_bound)
+    hooks = Hooks([*attachments, *[tree] * config.trace], certifier and certifier.witness)
     tally = Tally(config, clock(), threading.Event(), log)
     with stop_on_interrupt(tally.interrupt):
-        if len(dark := unmonitorable(instance)):
-            outcome = _infeasible(instance, dark, statistics(None))
+        dark = unmonitorable(instance)
+        plan = None if len(dark) else Plan.of(instance, config, known, tally.is_over)
+        verdict = None if plan is None else search(plan, config, tally, hooks, known_bound)
+        best, bound = (None, math.inf) if plan is None else (plan.best(), max(plan.bound, known_bound))
+        stats = statistics(plan, tally)
+        if plan is None or bound == math.inf:
+            outcome = _infeasible(instance, dark if len(dark) else _left_dark(instance))
         else:
-            attached = [*attachments, *[tree] * config.trace]
-            outcome = _solve(instance, config, tally, known, known_bound, log, attached)
+            outcome = _outcome(plan, best, bound, tally, verdict)
+    if certifier:
+        stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
     return Result(
         k=k,
         seconds=round(tally.seconds, 4),
+        stats=stats,
         progress=tally.progress,
         trace=tally.trace,
         tree=tree.nodes,
+        cut_check=verdict,
         config=to_dict(config),
         network=loaded.record,
         **outcome,
     )
 
 
-def _solve(
-    instance: Instance,
-    config: Config,
-    tally: Tally,
-    known: Placement | None,
-    known_bound: int,
-    log: bool,
-    attachments: Sequence[Attachment],
-) -> dict[str, Any]:
-    plan = Plan.of(instance, config, known)
-    if log:
-        parts = plan.simplified.parts
-        left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
-        print(f"{instance.num_buses} buses, {instance.num_lines} lines; to search: {left}", file=sys.stderr)
+def search(plan: Plan, config: Config, tally: Tally, hooks: Hooks, known_bound: int = 0) -> CutVerdict | None:
+    """Search the batches, with the user's plug-ins. The answer is what became of the check of their cuts."""
+    parts, whole = plan.simplified.parts, plan.instance
+    left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
+    tally.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
     check = CutCheck(plan.batches, config, tally)
     plugins = UserPlugins(config, check)
     plan.begin(tally, known_bound)
-    check.prepare(log)
-    solve_batches(plan.batches, config, tally, [*attachments, plugins])
+    check.prepare()
+    solve_batches(plan.batches, config, tally, replace(hooks, attachments=[*hooks.attachments, plugins]))
     check.confirm()
     plugins.warn_of_idle(is_searched=any(batch.results for batch in plan.batches))
+    return check.verdict
 
-    stats = statistics(plan) | ({"check_seconds": round(tally.seconds_off, 4)} if check.is_on else {})
-    if plan.bound == math.inf:
-        return _infeasible(instance, _left_dark(instance), stats) | {"cut_check": check.verdict}
-    best = plan.best()
+
+def _certifier(path: FilePath | None, config: Config, known_bound: int) -> Any:
+    if path is None:
+        return None
+    from cpds.certificate import Certifier
+
+    return Certifier(path, config, known_bound)
+
+
+def _outcome(
+    plan: Plan, best: Placement | None, bound: float, tally: Tally, verdict: CutVerdict | None
+) -> dict[str, Any]:
     objective = math.inf if best is None else best.size
-    if known_bound > objective:
-        raise InputError(f"lower_bound is {known_bound}, but there is a placement of {objective} PMUs")
-    bound = max(plan.bound, known_bound)
+    if bound > objective:  # the plan has checked its own bound
+        raise InputError(f"lower_bound is {bound}, but there is a placement of {objective} PMUs")
     tally.finish(bound, objective)
-    if log and plan.batches:
-        print(f"\n{engine_statistics(plan.batches).table()}\n", file=sys.stderr)
-    is_late = check.verdict == "unproved" or any(batch.status == "time_limit" for batch in plan.batches)
+    if plan.batches:
+        tally.say(f"\n{engine_statistics(plan.batches).table()}\n")
+    is_late = verdict == "unproved" or any(batch.status == "time_limit" for batch in plan.batches)
     return {
         "status": _status(bound, objective, tally, is_late),
         "objective": None if best is None else best.size,
         "lower_bound": round(bound),
-        "placement": {} if best is None else labelled(instance, best),
-        "stats": stats,
-        "cut_check": check.verdict,
+        "placement": {} if best is None else labelled(plan.instance, best),
     }
 
 
@@ -174,14 +183,13 @@ def _status(bound: float, objective: float, tally: Tally, is_late: bool) -> Stat
     return "time_limit" if is_late else "node_limit"
 
 
-def _infeasible(instance: Instance, dark: Iterable[int], stats: dict[str, Any]) -> dict[str, Any]:
+def _infeasible(instance: Instance, dark: Iterable[int]) -> dict[str, Any]:
     buses = [instance.labels[bus] for bus in dark]
     return {
         "status": "infeasible",
         "objective": None,
         "lower_bound": None,
         "placement": {},
-        "stats": stats,
         "unmonitorable": buses,
     }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cpds.config.schema import Config
@@ -24,12 +25,17 @@ class Plan:
     """A valid placement of the whole instance."""
 
     @staticmethod
-    def of(instance: Instance, config: Config, known: Placement | None = None) -> Plan:
-        simplified = simplify(instance, config)
+    def of(
+        instance: Instance,
+        config: Config,
+        known: Placement | None = None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Plan:
+        simplified = simplify(instance, config, should_stop)
         batches = make_batches(simplified.parts)
         for batch in batches:
             check_size(batch.instance, config)
-        if known is not None:
+        if known is not None and not should_stop():
             carry_into(batches, instance, known, known.size - simplified.offset)
         return Plan(instance, simplified, batches, known)
 

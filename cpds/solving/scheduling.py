@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 import bnc
 from bnc.arrays import Floats
 from cpds.config.schema import Config
-from cpds.models import build
+from cpds.models import Formulation, build
 from cpds.models.size import seconds_to_build
 from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
@@ -24,9 +24,15 @@ _DOMINANT_SHARE = 0.8
 _PRIMAL_EFFORT = 4  # every second racer spends this many times more on heuristics
 
 
-def solve_batches(
-    batches: Sequence[Batch], config: Config, tally: Tally, attachments: Sequence[Attachment] = ()
-) -> None:
+@dataclass(frozen=True)
+class Hooks:
+    """What takes part in the searches, beyond what the settings say."""
+
+    attachments: Sequence[Attachment] = ()
+    witness: Callable[[Batch, Formulation], bnc.Witness] | None = None
+
+
+def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally, hooks: Hooks) -> None:
     """Each batch gets a share of the time left; those that run out of it share what the others leave."""
     pending = list(range(len(batches)))
     while pending and not tally.stop.is_set():
@@ -35,7 +41,7 @@ def solve_batches(
         lanes = 1 if is_race else config.threads
         shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
         jobs = [
-            partial(_Job(batches[i], i, config, tally, attachments).run, share)
+            partial(_Job(batches[i], i, config, tally, hooks).run, share)
             for i, share in zip(pending, shares, strict=True)
         ]
         _run_all(jobs[:-1] if is_race else jobs, config.threads, tally)
@@ -64,11 +70,9 @@ def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> 
 class _Job:
     """The search of one batch. Several racers may run it at once, and pass each other their incumbents."""
 
-    def __init__(
-        self, batch: Batch, index: int, config: Config, tally: Tally, attachments: Sequence[Attachment]
-    ) -> None:
+    def __init__(self, batch: Batch, index: int, config: Config, tally: Tally, hooks: Hooks) -> None:
         self._batch, self._index, self._config, self._tally = batch, index, config, tally
-        self._attachments, self._lock = attachments, threading.Lock()
+        self._hooks, self._lock = hooks, threading.Lock()
         self._best: tuple[float, Floats | None] = math.inf, None
 
     def run(self, time_share: float, racer: int | None = None) -> None:
@@ -77,10 +81,10 @@ class _Job:
             return
         formulation = build(batch.instance, config)
         batch.size = formulation.model.num_columns, len(formulation.model.rows)
-        if tally.stop.is_set() or tally.seconds_left == 0:
+        if tally.is_over():
             return
         solver = make_solver(
-            formulation, config, tally.seconds_left * time_share, self._attachments, self._index
+            formulation, config, tally.seconds_left * time_share, self._hooks.attachments, self._index
         )
         solver.add_observer(tally.observer(self._index))
         if racer is not None:
@@ -88,7 +92,10 @@ class _Job:
             solver.add_heuristic(self, name="other-threads")
         start = None if batch.placement is None else formulation.encode(batch.placement)
         result = solver.solve(
-            start=start, known_bound=batch.bound if batch.results else -math.inf, stop=tally.stop
+            start=start,
+            known_bound=batch.bound if batch.results else -math.inf,
+            stop=tally.stop,
+            witness=self._hooks.witness(batch, formulation) if self._hooks.witness else None,
         )
         with self._lock:
             batch.results.append(result)

@@ -7,6 +7,7 @@ from typing import Any
 import bnc
 from cpds.solving.batches import Batch
 from cpds.solving.plan import Plan
+from cpds.solving.tally import Tally
 
 
 def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
@@ -17,7 +18,7 @@ def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
     return total
 
 
-def statistics(plan: Plan | None) -> dict[str, Any]:
+def statistics(plan: Plan | None, tally: Tally) -> dict[str, Any]:
     simplified, batches = (plan.simplified, plan.batches) if plan else (None, [])
     engine = engine_statistics(batches)
 
@@ -34,6 +35,7 @@ def statistics(plan: Plan | None) -> dict[str, Any]:
         "lp_bound": total_bound("lp_bound"),
         "lp_iterations": engine.lp_iterations,
         "lp_seconds": round(engine.lp_seconds, 4),
+        **({"check_seconds": round(tally.seconds_off, 4)} if tally.seconds_off else {}),
         "restarts": engine.restarts,
         "splits": engine.splits,
         "parts": len(simplified.parts) if simplified else 0,

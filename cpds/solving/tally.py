@@ -1,6 +1,7 @@
 """The bounds of a whole instance, added up from the searches of its parts."""
 
 import math
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,6 +60,13 @@ class Tally:
     def seconds_left(self) -> float:
         limit = self._config.time_limit
         return math.inf if limit is None else max(0.0, limit - self.seconds)
+
+    def say(self, text: str) -> None:
+        if self._log:
+            print(text, file=sys.stderr)
+
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.seconds_left == 0
 
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:

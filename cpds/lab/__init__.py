@@ -1,0 +1,29 @@
+"""A laboratory for cuts: LP points to look at and to replay, a test of validity, and models as files."""
+
+from cpds.lab.auditing import Audit, Counterexample, audit
+from cpds.lab.canonical import canonical_points
+from cpds.lab.comparison import Comparison, Measurement
+from cpds.lab.exporting import Export, export
+from cpds.lab.points import Points, SavedPoint
+from cpds.lab.recording import record
+from cpds.lab.replaying import replay
+from cpds.lab.separators import built_in
+from cpds.lab.storage import read_points, write_points
+
+__all__ = [
+    "Audit",
+    "Comparison",
+    "Counterexample",
+    "Export",
+    "Measurement",
+    "Points",
+    "SavedPoint",
+    "audit",
+    "built_in",
+    "canonical_points",
+    "export",
+    "read_points",
+    "record",
+    "replay",
+    "write_points",
+]

@@ -1,0 +1,124 @@
+"""LP points that outlive their run, each with the LP that it solves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Bools, Floats, Ints
+from cpds.errors import InputError
+from cpds.layout import Layout
+from cpds.models import Formulation
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SavedLp:
+    """A `bnc.LpView` without a search behind it."""
+
+    objective: Floats
+    integer: Bools
+    priority: Ints
+    rows: bnc.Rows
+    num_model_rows: int
+    lower: Floats
+    upper: Floats
+    global_lower: Floats
+    global_upper: Floats
+    fractional: Ints
+    duals: Floats
+    basic_columns: Bools
+    basic_rows: Bools
+    bound: float
+    cutoff: float
+
+    incumbent, is_slow, share = None, True, 0.0
+
+    def model(self) -> bnc.Model:
+        """With the node's bounds, and the cuts that were in the LP."""
+        return bnc.Model(self.objective, self.rows, lower=self.lower, upper=self.upper, integer=self.integer)
+
+    def inverse_rows(self, columns: Ints) -> bnc.Rows:
+        from scipy.sparse.linalg import splu
+
+        if not self.basic_columns[columns].all():
+            raise ValueError("a column is not basic")
+        tight, basic = np.flatnonzero(~self.basic_rows), np.flatnonzero(self.basic_columns)
+        multipliers = np.zeros((len(columns), len(self.rows)))
+        if len(columns):
+            basis = self.rows.matrix(len(self.lower))[tight][:, basic]
+            multipliers[:, tight] = splu(basis.T.tocsc()).solve(np.equal.outer(basic, columns) * 1.0).T
+        return bnc.Rows.from_matrix(multipliers * (np.abs(multipliers) > 1e-11))
+
+    def tableau_rows(self, columns: Ints) -> bnc.Rows:
+        inverse = self.inverse_rows(columns).matrix(len(self.rows)).toarray()
+        tableau = np.hstack([inverse @ self.rows.matrix(len(self.lower)), -inverse])
+        return bnc.Rows.from_matrix(tableau * (np.abs(tableau) > 1e-11), 0, 0)
+
+    def probe(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputError("a saved point has no search behind it, so it cannot be probed")
+
+    search = probe
+
+    def count_work(self, work: int) -> None:
+        """There is no search to pace."""
+
+    def check_stop(self) -> None:
+        """There is no limit to keep."""
+
+
+@dataclass(frozen=True, eq=False)
+class SavedPoint:
+    """A fractional LP optimum of one part of the reduced network."""
+
+    part: int
+    depth: int
+    round: int
+    """Cut rounds done before it at its node."""
+    formulation: Formulation = field(repr=False)
+    x: Floats = field(repr=False)
+    active: Bools = field(repr=False)
+    reduced_costs: Floats = field(repr=False)
+    lp: SavedLp = field(repr=False)
+    """Its rows with the cuts so far, bounds, duals and basis, as `bnc.LpView` describes them."""
+
+    @property
+    def layout(self) -> Layout:
+        """What its columns mean."""
+        return self.formulation.layout
+
+    def fractional(self) -> dict[str, float]:
+        """The columns that are not whole, by name."""
+        return {self.layout.name(j): round(float(self.x[j]), 9) for j in self.lp.fractional.tolist()}
+
+    def point(self, seed: int | Sequence[int] = 0) -> bnc.Point:
+        """A fresh copy, as a separator would be given it."""
+        x, active, reduced = self.x.copy(), self.active.copy(), self.reduced_costs.copy()
+        lp: Any = deepcopy(self.lp)
+        rng = np.random.default_rng(seed)
+        return bnc.Point(x, active, False, self.depth, self.round, rng, reduced=reduced, _lp=lp)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The saved points of one run, part after part. Index it or loop over it."""
+
+    points: list[SavedPoint] = field(repr=False)
+    k: int | None
+    config: dict[str, Any] = field(repr=False)
+    """Every setting of the run."""
+    network: dict[str, Any] = field(repr=False)
+    """How the network was read, as in a result."""
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, index: int) -> SavedPoint:
+        return self.points[index]
+
+    def __iter__(self) -> Iterator[SavedPoint]:
+        return iter(self.points)
