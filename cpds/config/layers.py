@@ -43,7 +43,7 @@ def idle_settings(config: Config) -> dict[str, list[str]]:
     """For each family of cuts that is off, its keys that were set all the same."""
     defaults, idle = make_config({"model": config.model}), {}
     for name, section in vars(config).items():
-        if isinstance(section, Schedule) and not getattr(section, "enabled", True):
+        if isinstance(section, Schedule) and getattr(section, "enabled", True) is False:
             usual = vars(replace(getattr(defaults, name), enabled=False))
             if keys := [f"{name}.{key}" for key, value in vars(section).items() if value != usual[key]]:
                 idle[name] = keys

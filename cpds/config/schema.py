@@ -7,9 +7,13 @@ from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
 from cpds.config.plugins import CheckSettings, PluginSettings, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
 from cpds.config.search import (
+    CliqueSettings,
     EntrySettings,
     FaceSettings,
+    GomorySettings,
     HeuristicSettings,
+    LazyRoundingSettings,
+    MirSettings,
     ModularSettings,
     RoundingSettings,
     SearchSettings,
@@ -42,6 +46,10 @@ class Config:
     face: FaceSettings = field(default_factory=FaceSettings)
     modular: ModularSettings = field(default_factory=ModularSettings)
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
+    cliques: CliqueSettings = field(default_factory=CliqueSettings)
+    lazy_rounding: LazyRoundingSettings = field(default_factory=LazyRoundingSettings)
+    mir: MirSettings = field(default_factory=MirSettings)
+    gomory: GomorySettings = field(default_factory=GomorySettings)
     separators: tuple[UserSeparator, ...] = ()
     """Separators of your own."""
     check_cuts: CheckSettings = field(default_factory=CheckSettings)
