@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,8 @@ from cpds.campaign.job import Network
 from cpds.campaign.values import counts, listed, refuse_unknown
 from cpds.errors import InputError
 from cpds.io.benchmark import benchmark_name
-from cpds.io.cases import named_cases
-from cpds.io.loading import OPTIONS, RULES, load
+from cpds.io.cases import named_cases, split_part
+from cpds.io.loading import BUS_OPTIONS, OPTIONS, RULES, load_each
 from cpds.io.text import naming
 
 SHARED_KEYS = ("k", *OPTIONS)
@@ -36,9 +37,10 @@ def read_networks(items: Any, shared: Mapping[str, Any], folder: Path, networks_
             if "network" not in own:
                 raise InputError(f"{item!r} lacks the key network")
         keys = {**shared, **with_anchored_lists(own, folder)}
-        for source in _expand(own["network"], networks_dir, is_chosen=networks_dir != folder):
-            loaded = load(source, **{option: keys.get(option) for option in OPTIONS})
-            name = str(own.get("name", loaded.record["name"]))
+        sources = _expand(own["network"], networks_dir, is_chosen=networks_dir != folder)
+        options = {option: keys.get(option) for option in OPTIONS}
+        for mark, loaded in chain.from_iterable(load_each(source, options) for source in sources):
+            name = f"{own['name']}{mark}" if "name" in own else loaded.record["name"]
             if name in entries:
                 raise InputError(f"two networks are named {name}; give one as {{network = ..., name = ...}}")
             with naming(name):
@@ -49,7 +51,7 @@ def read_networks(items: Any, shared: Mapping[str, Any], folder: Path, networks_
 def with_anchored_lists(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """`keys`, with the files that list buses looked up from `folder`."""
     anchored = dict(keys)
-    for option in OPTIONS:
+    for option in BUS_OPTIONS:
         value = keys.get(option)
         if isinstance(value, str) and not (option == "zero_injection" and value.strip().lower() in RULES):
             anchored[option] = folder / os.path.expanduser(value)
@@ -67,7 +69,7 @@ def _expand(network: Any, folder: Path, is_chosen: bool) -> list[Any]:
     if not isinstance(network, str | os.PathLike):
         return [network]
     given = os.path.expanduser(network)
-    if os.path.isfile(folder / given):
+    if os.path.isfile(split_part(folder / given)[0]):
         return [folder / given]
     if benchmark := benchmark_name(given):
         own_copy = folder / f"{benchmark}.graphml"

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cpds.io import Loaded
 
 NETWORK_HELP = "a grid file, a MATPOWER case such as case300, or benchmark:NAME"
-_NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored")
+_NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored", "columns")
 _SETTING_FLAGS = ("model", "lp", "time_limit", "node_limit", "gap_limit", "seed", "threads")
 
 
@@ -44,6 +44,11 @@ def add_network_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--installed", metavar="BUSES", help="buses that already hold a PMU (it is counted)")
     group.add_argument("--forbidden", metavar="BUSES", help="buses that cannot hold a PMU")
     group.add_argument("--monitored", metavar="BUSES", help="buses that are monitored without any PMU")
+    group.add_argument(
+        "--columns",
+        metavar="FROM,TO[,STATUS]",
+        help="the columns of a table of lines, by name or by number from 1; none as STATUS reads no status",
+    )
 
 
 def network_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -58,7 +63,8 @@ def load_network(args: argparse.Namespace) -> Loaded:
 
 def input_files(args: argparse.Namespace) -> list[str | None]:
     """What an output file must not overwrite."""
-    return [getattr(args, name, None) for name in ("network", "result", "config", *_NETWORK_OPTIONS)]
+    files = [getattr(args, name, None) for name in ("network", "result", "config", *_NETWORK_OPTIONS)]
+    return [*files, files[0].rpartition("#")[0]] if files[0] and "#" in files[0] else files
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from cpds.io.loading import assemble, load_topology, read_source
 
     settings, options = arguments.settings(args), arguments.network_options(args)
-    source = read_source(args.network)
+    source = read_source(args.network, args.columns)
     loaded = assemble(source, options) if "k" in args else load_topology(source, options)
     facts = loaded.record | _structure(loaded.instance)
     if "k" in args:
@@ -86,6 +86,10 @@ def _reduced(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
 
 def _lines(facts: dict[str, Any]) -> list[tuple[str, object]]:
     lines: list[tuple[str, object]] = [("network", f"{facts['source']} ({facts['format']})")]
+    if columns := facts.get("columns"):
+        used = (f"{role}: {columns[role]}" for role in ("from", "to", "status") if columns[role])
+        lines.append(("columns used", ", ".join(used)))
+        lines += [("columns unused", listed(columns["unused"], 20))] * bool(columns["unused"])
     lines += [(name, facts[name]) for name in ("buses", "lines", "components")]
     degrees = (
         f"at most {facts['max_degree']}; {facts['leaves']} of degree 1, {facts['isolated_buses']} of degree 0"

@@ -8,6 +8,7 @@ from itertools import takewhile
 from cpds.errors import InputError
 from cpds.io.grid import fail
 from cpds.io.labels import BusIndex
+from cpds.io.notation import flagged_buses, written_list
 from cpds.io.tables.rows import Row, is_units, read_rows
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
 from cpds.io.values import UNLIMITED, channels, flag, is_missing, key, whole_number
@@ -19,7 +20,7 @@ Capacities = FilePath | Mapping[Hashable, int | None]
 
 BUS_COLUMNS = ("bus", "busi", "busid", "busnumber", "busno", "buses", "pmu", "node", "nodeid", "label", "id")
 _VALUE_COLUMNS = {
-    "zero_injection": ("zeroinjection", "iszeroinjection", "zib", "zi"),
+    "zero_injection": ("zeroinjection", "iszeroinjection", "zib", "zi", "zibs", "zeroinjectionbuses"),
     "capacities": ("capacity", "capacities", "channels", "k"),
     "installed": ("installed",),
     "forbidden": ("forbidden",),
@@ -32,14 +33,18 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
     if isinstance(given, str | os.PathLike) and _is_file(given, index):
         text = read_text(given)
         with naming(given):
-            if not text.lstrip().startswith(("[", "{")):
-                if not (buses := _listed(text, name, index, given)):
-                    warn(f"{given} lists no bus for {name}")
-                return sorted(set(buses))
-            bracketed = re.fullmatch(r"\s*\[([\d\s,;]*)\];?\s*", text)  # as MATLAB and numpy print them
-            return _labelled_set(re.findall(r"\d+", bracketed[1]) if bracketed else parse_json(text), index)
+            if (labels := written_list(text, _VALUE_COLUMNS[name], index)) is not None:
+                return _labelled_set(labels, index, is_typed=True)
+            if text.lstrip().startswith(("[", "{")):
+                return _labelled_set(parse_json(text), index, is_typed=True)
+            if not (buses := _listed(text, name, index, given)):
+                warn(f"{given} lists no bus for {name}")
+            return sorted(set(buses))
     with naming(name):
-        return _labelled_set(inline_labels(given, index) if isinstance(given, str) else given, index)
+        if not isinstance(given, str):
+            return _labelled_set(given, index, is_typed=False)
+        labels = written_list(given, (), index) if given.lstrip().startswith("[") else None
+        return _labelled_set(inline_labels(given, index) if labels is None else labels, index, is_typed=True)
 
 
 def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
@@ -71,12 +76,14 @@ def inline_labels(text: str, index: BusIndex) -> list[str]:
     return [label for item in items for label in ([item] if index.knows(item) else item.split())]
 
 
-def _labelled_set(labels: object, index: BusIndex) -> list[int]:
+def _labelled_set(labels: object, index: BusIndex, is_typed: bool) -> list[int]:
     if isinstance(labels, Mapping):
         labels = [label for label, value in labels.items() if flag(value, f"the value of {quoted(label)}")]
     if not isinstance(labels, Iterable):
         raise InputError(f"expected a list of bus labels or a file, not {quoted(labels)}")
-    return sorted({index[label] for label in labels})
+    items = list(labels)
+    flagged = flagged_buses(items, index, is_typed)
+    return sorted({index[label] for label in items}) if flagged is None else flagged
 
 
 def _capacities(pairs: Iterable[tuple[object, object]], index: BusIndex) -> dict[int, int]:
@@ -101,6 +108,13 @@ def split_header(
     named = [position for position, row in enumerate(headings) if known.intersection(map(key, row.cells))]
     if not named and len(headings) == len(rows):
         return [], rows  # nothing but unknown buses
+    for row in headings:
+        # "ZIB 2 3" and "Bus 4" are no headers, and skipping them would lose their buses.
+        if key(row.cells[0]) in known and len(row.cells) > 1 and all(map(index.knows, row.cells[1:])):
+            raise fail(
+                row.line,
+                f"cannot tell whether this is a header or names buses; delete {quoted(row.cells[0])}",
+            )
     start = named[-1] + 1 if named else len(headings)
     if headings and not named and not numbered:
         warn(f"{source}: line {headings[-1].line} names no bus, so it was taken for a header")
@@ -111,7 +125,12 @@ def split_header(
 
 def _is_heading(row: Row, index: BusIndex) -> bool:
     first = next(cell for cell in row.cells if cell)
-    if index.knows(first) or is_missing(first) or re.fullmatch(r"#.+|[-+.,\s]*\d[-+\d.,\s]*", first):
+    if (
+        index.knows(first)
+        or is_missing(first)
+        or first.lower() in ("true", "false")
+        or re.fullmatch(r"#.+|[-+.,\s]*\d[-+\d.,\s]*", first)
+    ):
         return False
     # A title may hold a number ("IEEE 14 buses"), but a row with mostly buses is data with a typo.
     return 2 * sum(map(index.knows, row.cells)) < len(row.cells) or len(row.cells) == 1
@@ -146,6 +165,12 @@ def _columns(header: list[str], rows: list[Row], name: str) -> tuple[int | None,
 
 def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int]:
     header, rows = split_header(label_rows(text, index), index, source)
+    cells = [cell for row in rows for cell in row.cells]
+    is_vector = len(rows) in (1, len(cells))
+    if is_vector and (flagged := flagged_buses(cells, index, is_typed=True)) is not None:
+        return flagged
+    if not rows and any(index.knows(word) for word in re.findall(r"\d+", _last_line(text))):
+        raise InputError(f"{quoted(_last_line(text))} is no list of buses; write their labels alone")
     bus_column, flag_column = _columns(header, rows, name)
     if bus_column is None and len(rows) > 2 and all(len(row.cells) == 2 for row in rows):
         warn(f"{source}: both columns were read as buses; to read one, call it bus in a header row")
@@ -159,6 +184,11 @@ def _listed(text: str, name: str, index: BusIndex, source: FilePath) -> list[int
             ):
                 buses.append(index[row.cell(bus_column)])
     return buses
+
+
+def _last_line(text: str) -> str:
+    rows = read_rows(text)
+    return " ".join(rows[-1].cells) if rows else ""
 
 
 def _holds_flags(rows: list[Row], column: int) -> bool:

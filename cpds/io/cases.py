@@ -19,9 +19,19 @@ def named_cases() -> dict[str, Path]:
     }
 
 
+def split_part(network: FilePath) -> tuple[str, str | None]:
+    """`book.xlsx#Lines` is a file and the part to read, unless a file has that whole name."""
+    name = os.fspath(network)
+    if not os.path.exists(os.path.expanduser(name)):
+        for mark in reversed([place for place, letter in enumerate(name) if letter == "#"]):
+            if os.path.isfile(os.path.expanduser(name[:mark])):
+                return name[:mark], name[mark + 1 :]
+    return name, None
+
+
 def locate(network: FilePath) -> Path:
     """The file that a path or a case name stands for. An existing file wins over a case."""
-    name = os.fspath(network)
+    name = split_part(network)[0]
     path = Path(os.path.expanduser(name))
     if os.path.exists(path) and not os.path.isdir(path):
         return path

@@ -1,59 +1,179 @@
 """Telling the formats apart, by content where it is unmistakable and by extension otherwise."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from cpds.errors import InputError
-from cpds.io.grid import Grid
-from cpds.io.text import FilePath, decode, naming, read_bytes
+from cpds.io.grid import Choice, Grid
+from cpds.io.sizes import check_counts
+from cpds.io.text import FilePath, decode, decode_start, naming, read_bytes
 
 _READERS = {
     "graphml": ("graphs.graphml", "read_graphml"),
+    "graph6": ("graphs.graph6", "read_graph6"),
+    "DIMACS": ("graphs.dimacs", "read_dimacs"),
+    "METIS": ("graphs.metis", "read_metis"),
+    "Matrix Market": ("graphs.matrices", "read_matrix_market"),
     "matpower": ("power.matpower", "read_m"),
     "psse": ("power.psse", "read_raw"),
     "pandapower": ("power.pandapower", "read_json"),
-    "graph6": ("graphs.graph6", "read_graph6"),
-    "edge list": ("tables.edgelist", "read_edge_list"),
+    "IEEE CDF": ("power.cdf", "read_cdf"),
+    "edge list": ("tables.edgelist", "read_text_table"),
 }
-_EXTENSIONS = {
-    ".graphml": "graphml",
-    ".m": "matpower",
-    ".raw": "psse",
-    ".json": "pandapower",
-    ".g6": "graph6",
-    ".s6": "graph6",
-    ".graph6": "graph6",
-    ".sparse6": "graph6",
-}
+_WITH_PARTS = ("graph6", "matpower")
+_EXTENSIONS = {".graphml": "graphml", ".m": "matpower", ".raw": "psse", ".json": "pandapower"}
+_EXTENSIONS |= {".mtx": "Matrix Market", ".cdf": "IEEE CDF", ".metis": "METIS"}
+_EXTENSIONS |= dict.fromkeys([".g6", ".s6", ".graph6", ".sparse6"], "graph6")
 _SIGNATURES = {
     "graphml": re.compile(r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", re.I),
     "pandapower": re.compile(r'\A\s*\{\s*"'),
-    "matpower": re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", re.M),
-    "psse": re.compile(r"\A\s*@!|^[ \t]*0[ \t]*/[ \t]*END OF \w+ DATA", re.M | re.I),
+    "Matrix Market": re.compile(r"\A\s*%+\s*MatrixMarket\s", re.I),
+    "IEEE CDF": re.compile(r"^[ \t]*BUS DATA FOLLOW", re.M | re.I),
+    "matpower": re.compile(
+        r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=|[A-Za-z][\w.]*[ \t]*=[ \t]*\[)", re.M
+    ),
+    "psse": re.compile(
+        r"\A\s*(@!|0\s*,\s*100\.0+\s*,\s*[23]\d\b)|^[ \t]*0[ \t]*/[ \t]*END OF [\w-]+ DATA", re.M | re.I
+    ),
+    "DIMACS": re.compile(r"\A(?:[ \t]*(?:[c%#].*)?\n)*+[ \t]*p[ \t]+[A-Za-z]\w*[ \t]+\d+[ \t]+\d+"),
     "graph6": re.compile(r"\A\s*(>>(graph|sparse)6<<|(:?[?-~]++ *(\n\s*|\Z))++\Z)"),
 }
-_UNSUPPORTED = {".gml", ".gexf", ".dot", ".gv", ".mtx", ".net", ".dgs", ".epc", ".dss", ".rawx", ".sav", ".p"}
-_UNSUPPORTED |= {".pkl", ".pickle", ".py", ".toml", ".adjlist", ".cdf"}
-SUPPORTED = "MATPOWER, PSS/E RAW, pandapower JSON, GraphML, edge lists, graph6 and sparse6"
+# The formats that are known and not read: their extensions, and what shows them under any other.
+_UNREAD = {
+    "GML": (".gml", r"graph\s*\["),
+    "GEXF": (".gexf", None),
+    "Graphviz DOT": (".dot .gv", r"(strict\s+)?(di)?graph\b[^{\n]*\n?\{"),
+    "Pajek": (".net", r"\*vertices\s+\d"),
+    "SteinLib": (".stp", r"section\s+graph\b"),
+    "adjacency list": (".adjlist", None),
+    "PowerFactory": (".dgs .pfd", r"\$\$general;"),
+    "PSLF": (".epc", r"bus data\s+\[\s*\d+\]"),
+    "PowerWorld": (".pwb .aux", r"data\s*\(\s*bus\s*,"),
+    "OpenDSS": (".dss", r"new\s+(object=)?\"?(circuit|line)\."),
+    "UCTE": (".uct .ucte", r"##C \d{4}\.\d\d"),
+    "PSS/E RAWX": (".rawx", None),
+    "PSS/E saved case": (".sav", None),
+    "Python": (".py", r"def \w+\(.*\):"),
+    "pickle": (".p .pkl .pickle", None),
+    "NumPy": (".npy .npz", None),
+    "HDF5 and netCDF": (".h5 .hdf5 .nc", None),
+    "OpenDocument and binary Excel": (".ods .xlsb", None),
+    "TOML": (".toml", None),
+    "LP and MPS": (".lp .mps", None),
+}
+SUPPORTED = (
+    "MATPOWER, PSS/E RAW, IEEE CDF, pandapower, GraphML, DIMACS, PACE, METIS, Matrix Market, graph6, "
+    "sparse6, and lists of lines or matrices as text, .xlsx, .m or .mat"
+)
 
 
-def read_file(path: Path, name: FilePath) -> tuple[str, Grid]:
-    """The format of a file and the grid in it. Messages call the file `name`."""
-    data = read_bytes(path)
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix
+def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
+    """The grid in a file. Messages call the file `name`."""
+    data, extension = read_bytes(path), _extension(path)
     with naming(name):
         if extension == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", data):
-            from cpds.io.power.matpower import read_mat
+            from cpds.io.power.matfile import read_mat
 
-            return "matpower", read_mat(data)
-        if extension in _UNSUPPORTED:
-            raise InputError(f"{extension} files are not supported; the formats are {SUPPORTED}")
-        # The labels of these two are numbers, so a wrong guess of the code page does no harm.
-        text = decode(data, None if extension in (".m", ".raw") else name)
+            return _as(read_mat(data, choice), "matpower")
+        _refuse_unread(extension, "")
+        if data.startswith(b"PK\x03\x04"):
+            from cpds.io.tables.excel import read_workbook
+
+            return _as(read_workbook(data, choice), "pandapower")
+        kind = _kind(extension, decode_start(data))
+        check_counts(kind, data, choice)
+        # The labels of these are numbers, so a wrong guess of the code page does no harm.
+        text = decode(data, None if kind in ("matpower", "psse", "IEEE CDF", "DIMACS") else name)
+        del data
         if not text.strip():
             raise InputError("the file is empty")
-        found = (kind for kind, signature in _SIGNATURES.items() if signature.search(text[:200_000]))
-        kind = _EXTENSIONS.get(extension) or next(found, "edge list")
-        module, reader = _READERS[kind]
-        return kind, getattr(import_module(f"cpds.io.{module}"), reader)(text)
+        if choice.part is not None and kind not in _WITH_PARTS:
+            raise InputError("only workbooks, MATLAB files and graph6 files have parts to choose with #")
+        if kind == "edge list" and not choice.columns and (grid := _metis_by_content(text, extension)):
+            return grid
+        module, function = _READERS[kind]
+        reader = getattr(import_module(f"cpds.io.{module}"), function)
+        return _as(reader(text, choice) if kind in (*_WITH_PARTS, "edge list") else reader(text), kind)
+
+
+def read_collection(path: Path) -> Iterator[Grid] | None:
+    """The graphs of a graph6 or sparse6 file that holds several; `None` for any other file."""
+    from cpds.io.graphs import graph6
+
+    extension = _extension(path)
+    if _EXTENSIONS.get(extension, "graph6") != "graph6":
+        return None
+    data = read_bytes(path)
+    with naming(path):
+        if _kind(extension, decode_start(data)) != "graph6":
+            return None
+        check_counts("graph6", data, Choice())
+        lines = graph6.graph_lines(decode(data))
+
+    def grids() -> Iterator[Grid]:
+        for line in lines:
+            with naming(path):
+                grid = graph6.decode(*line)
+            yield _as(grid, "graph6")
+
+    return grids() if len(lines) > 1 else None
+
+
+def _extension(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _as(grid: Grid, kind: str) -> Grid:
+    grid.format = grid.format or kind
+    return grid
+
+
+def _kind(extension: str, start: str) -> str:
+    if extension in _EXTENSIONS:
+        return _EXTENSIONS[extension]
+    kind = next((kind for kind, signature in _SIGNATURES.items() if signature.search(start)), "edge list")
+    if kind in ("edge list", "matpower"):
+        _refuse_unread(extension, start)
+    return kind
+
+
+def _refuse_unread(extension: str, start: str) -> None:
+    for name, (extensions, mark) in _UNREAD.items():
+        if extension in extensions.split() or (mark and re.search(rf"^[ \t]*{mark}", start, re.M | re.I)):
+            raise InputError(f"{name} files are not supported; the formats are {SUPPORTED}")
+
+
+def _metis_by_content(text: str, extension: str) -> Grid | None:
+    """METIS has no mark, but its counts and its symmetry are not met by chance."""
+    from cpds.io.graphs.metis import HEADER, read_metis
+
+    if not (header := HEADER.match(text)):
+        return None
+    widths = {len(line.split()) for line in text[header.end() :][:10_000].split("\n")[:-1] if line[:1] != "%"}
+    if extension in (".graph", ".mgraph") and not widths <= {0, 2}:
+        with suppress(InputError):
+            return read_metis(text)
+        if len(widths - {0}) > 1:  # no list of lines either, so its fault as METIS is the one to name
+            return read_metis(text)
+    if (
+        not 0 < int(header[2]) <= len(text) // 4
+        or not int(header[1]) / 2 <= text.count("\n") <= 2 * int(header[1]) + 50
+    ):
+        return None
+    try:
+        grid = read_metis(text)
+    except InputError:
+        return None
+    rows = [line.split() for line in text[header.end() :].split("\n") if line.strip() and line[0] != "%"]
+    as_pairs = {frozenset(row) for row in rows}
+    if extension in (".graph", ".mgraph") or any(len(row) != 2 for row in rows):
+        return grid
+    if as_pairs == {frozenset(str(bus + 1) for bus in edge) for edge in grid.edges.tolist()}:
+        return None
+    raise InputError(
+        "this may be a METIS graph or a list of lines under their counts: "
+        "call a METIS file .metis, or delete the counts"
+    )

@@ -1,7 +1,8 @@
 """What every reader returns: a network as its source states it, before the user's options apply."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,29 @@ from numpy.typing import ArrayLike
 from bnc.arrays import Bools, Floats, Ints
 from cpds.errors import InputError
 from cpds.io.limits import check_size
+from cpds.io.text import quoted
+
+_Part = TypeVar("_Part")
+
+
+class Choice(NamedTuple):
+    """What the user says about a file that could be read in several ways."""
+
+    part: str | None = None
+    """The sheet, the variable or the number of the graph, from `FILE#PART`."""
+    columns: tuple[str, ...] = ()
+
+    def among(self, parts: Mapping[str, _Part], kind: str) -> tuple[str, _Part]:
+        found = [name for name in parts if name == self.part]
+        found = found or [name for name in parts if name.lower() == str(self.part).lower()]
+        if not found:
+            raise InputError(f"there is no {kind} {quoted(self.part)}, only {', '.join(parts) or 'none'}")
+        return found[0], parts[found[0]]
+
+
+class Remarks(NamedTuple):
+    notes: list[str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -37,6 +61,9 @@ class Grid:
     warnings: list[str] = field(default_factory=list)
     positions: Floats | None = None
     """NaN for a bus that has none."""
+    format: str = ""
+    columns: dict[str, Any] | None = None
+    """Of a table: which were read as `from`, `to` and `status`, and which are `unused`."""
 
     def __post_init__(self) -> None:
         self.edges = np.asarray(self.edges, np.int64).reshape(-1, 2)

@@ -19,7 +19,7 @@ class BusIndex:
 
     def __init__(self, labels: Sequence[Hashable], absent: Mapping[str, str] | None = None) -> None:
         self.labels = labels
-        self._absent = absent or {}
+        self.absent = absent or {}
 
     @cached_property
     def _exact(self) -> dict[str, int]:
@@ -39,18 +39,18 @@ class BusIndex:
             return self._exact[text]
         if text.startswith("'") and text[1:] in self._exact:  # as `csv_cell` guards it
             return self._exact[text[1:]]
-        return None if text in self._absent else self._loose.get(plain_spelling(text))
+        return None if text in self.absent else self._loose.get(plain_spelling(text))
 
     def knows(self, label: object) -> bool:
         """Whether the source has this bus, even if it was left out."""
-        return self.get(label) is not None or str(label) in self._absent
+        return self.get(label) is not None or str(label) in self.absent
 
     def __getitem__(self, label: object) -> int:
         bus = self.get(label)
         if bus is not None:
             return bus
-        if str(label) in self._absent:
-            raise InputError(f"bus {quoted(label)} {self._absent[str(label)]}")
+        if str(label) in self.absent:
+            raise InputError(f"bus {quoted(label)} {self.absent[str(label)]}")
         examples = ", ".join(map(quoted, self.labels[:3]))
         raise InputError(f"the network has no bus {quoted(label)} (its labels start {examples})")
 

@@ -5,6 +5,11 @@ from cpds.errors import InputError
 MAX_BYTES = 256 * 2**20
 MAX_BUSES = 1_000_000
 MAX_LINES = 4_000_000
+MAX_GRAPHS = 1_000_000
+# A workbook is read far more slowly than text.
+MAX_WORKBOOK_BYTES = 64 * 2**20
+MAX_SHEET_ROWS = 500_000
+MAX_SHEET_CELLS = 10_000_000
 
 
 def check_size(buses: int = 0, lines: int = 0) -> None:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,18 @@ from bnc.arrays import Floats
 from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
 from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
-from cpds.io.cases import locate
+from cpds.io.cases import locate, split_part
 from cpds.io.coordinates import completed
-from cpds.io.formats import read_file
+from cpds.io.formats import read_collection, read_file
 from cpds.io.graphs.attributes import from_networkx
-from cpds.io.grid import Grid, Rule, flagged_rules
+from cpds.io.grid import Choice, Grid, Rule, flagged_rules
 from cpds.io.labels import BusIndex
 from cpds.io.text import quoted, warn
 
 RULES = ("auto", "all", "none", "benchmark")
 FLAGS = ("installed", "forbidden", "monitored")
-OPTIONS = ("zero_injection", "capacities", *FLAGS)
+BUS_OPTIONS = ("zero_injection", "capacities", *FLAGS)
+OPTIONS = (*BUS_OPTIONS, "columns")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,9 @@ class Source:
     name: str
     path: str | None
     """The path or the case name as it was given."""
-    format: str
     grid: Grid
+    columns: tuple[str, ...] = ()
+    """As the user named them."""
 
 
 def load(
@@ -56,43 +58,89 @@ def load(
     installed: Buses | None = None,
     forbidden: Buses | None = None,
     monitored: Buses | None = None,
+    columns: str | Sequence[str | int] | None = None,
 ) -> Loaded:
-    """Read a path, a MATPOWER case name, a networkx graph, a pandapower net or an `Instance`.
+    """Read a path, a case name, `benchmark:NAME`, a networkx graph, a pandapower net or an `Instance`.
 
     `zero_injection` is `"auto"` (the default), `"all"`, `"none"`, `"benchmark"` or the buses themselves.
     Buses are given as labels or as a file of labels. `capacities` maps buses to their own number of
-    channels. It and the last three add to what the network itself states.
+    channels. It, `installed`, `forbidden` and `monitored` add to what the network itself states.
+
+    `columns` are those of a table that hold the two ends of a line and, if a third is given, its status:
+    names, or numbers from 1.
 
     A `Loaded` passes through unchanged, so a network can be read once and solved many times.
     """
-    options = dict(zip(OPTIONS, (zero_injection, capacities, installed, forbidden, monitored), strict=True))
+    options = dict(
+        zip(OPTIONS, (zero_injection, capacities, installed, forbidden, monitored, columns), strict=True)
+    )
     if not isinstance(network, Loaded):
-        return assemble(read_source(network), options)
+        return assemble(read_source(network, columns), options)
     if any(value is not None for value in options.values()):
         raise InputError("this network is already loaded; give its options to `load`")
     return network
 
 
-def read_source(network: Any) -> Source:
+def load_each(network: Any, options: Mapping[str, Any]) -> Iterator[tuple[str, Loaded]]:
+    """Each network that `network` stands for, after its mark: `#1`, `#2`, ... in a graph6 file of several."""
+    grids = read_collection(network) if isinstance(network, Path) and network.is_file() else None
+    if grids is None or options.get("columns") is not None:
+        yield "", load(network, **options)
+        return
+    for number, grid in enumerate(grids, 1):
+        mark = f"#{number}"
+        yield mark, assemble(Source(_stem(network) + mark, f"{network}{mark}", grid), options)
+
+
+def read_source(network: Any, columns: str | Sequence[str | int] | None = None) -> Source:
+    named = _column_names(columns)
     if isinstance(network, str | os.PathLike):
-        given, path = os.fspath(network), locate(network)
-        source = Source(Path(path.name.removesuffix(".gz")).stem, given, *read_file(path, given))
+        given, path, part = os.fspath(network), locate(network), split_part(network)[1]
+        name = _stem(path) + ("" if part is None else f"#{part}")
+        source = Source(name, given, read_file(path, given, Choice(part, named)), named)
     elif isinstance(network, Instance):
-        source = Source("instance", None, "instance", _from_instance(network))
+        source = _in_memory("instance", "instance", _from_instance(network))
     elif _is_a(network, "pandapowerNet"):
         from cpds.io.power.pandapower import from_net
 
-        source = Source(str(network.get("name") or "net"), None, "pandapower", from_net(network))
+        source = _in_memory(str(network.get("name") or "net"), "pandapower", from_net(network))
     elif _is_a(network, "Graph") and hasattr(network, "adj"):
-        source = Source(str(network.name or "graph"), None, "networkx", from_networkx(network))
+        source = _in_memory(str(network.name or "graph"), "networkx", from_networkx(network))
     else:
         raise InputError(
             "a network is a path, a case name, a networkx graph, a pandapower net or an Instance, "
             f"not {type(network).__name__}"
         )
+    if named and source.grid.columns is None:
+        raise InputError(
+            f"{source.path or source.name}: columns are for tables of lines, and this is {source.grid.format}"
+        )
     for message in source.grid.warnings:
         warn(f"{source.path or source.name}: {message}")
     return source
+
+
+def _stem(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _in_memory(name: str, kind: str, grid: Grid) -> Source:
+    grid.format = kind
+    return Source(name, None, grid)
+
+
+def _column_names(columns: object) -> tuple[str, ...]:
+    if columns is None:
+        return ()
+    items = columns.split(",") if isinstance(columns, str) else columns
+    names = tuple(str(item).strip() for item in items) if isinstance(items, list | tuple) else ()
+    if len(names) not in (2, 3) or not all(names) or len(set(names)) < len(names):
+        raise InputError(
+            f"columns are FROM,TO or FROM,TO,STATUS, as names or numbers from 1; not {quoted(columns)}"
+        )
+    if names[0].isdecimal() != names[1].isdecimal():
+        raise InputError(f"give both ends by name or both by number, not {quoted(columns)}")
+    return names
 
 
 def _is_a(value: object, class_name: str) -> bool:
@@ -123,6 +171,8 @@ def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
         if rule_name in RULES
         else [texts[bus] for bus in np.flatnonzero(rule.buses)]
     }
+    if source.columns:
+        recorded["columns"] = list(source.columns)
     per_bus = {name: np.full(len(texts), grid.properties.get(name, False)) for name in FLAGS}
     per_bus["capacity"] = np.full(len(texts), grid.properties.get("capacity", USE_K))
     if options.get("capacities") is not None:
@@ -193,7 +243,7 @@ def _record(source: Source, instance: Instance, meaning: str, options: dict[str,
     return {
         "name": source.name,
         "source": source.path,
-        "format": source.format,
+        "format": grid.format,
         "buses": instance.num_buses,
         "lines": instance.num_lines,
         "zero_injection_buses": int(instance.zero_injection.sum()),
@@ -205,7 +255,7 @@ def _record(source: Source, instance: Instance, meaning: str, options: dict[str,
         "warnings": grid.warnings,
         "options": options,
         "fingerprint": fingerprint(instance),
-    }
+    } | ({"columns": grid.columns} if grid.columns else {})
 
 
 def fingerprint(instance: Instance) -> str:

@@ -26,7 +26,7 @@ _MARKS = {
 }
 _BINARY_KINDS = {
     b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old Office document, such as .xls; save it as .xlsx or CSV",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
     b"%PDF-": "a PDF document",
@@ -116,6 +116,14 @@ def decode(data: bytes, warn_as: FilePath | None = None) -> str:
     if text.startswith("```"):  # copied from Markdown with its fence
         return re.sub(r"^```\w* *$", "", text, flags=re.M)
     return text
+
+
+def decode_start(data: bytes) -> str:
+    """The first whole lines, to tell a format by. Faults are left for `decode` to name."""
+    start = data[:200_000]
+    text = re.sub(r"\r+\n?", "\n", start.decode(_wide_encoding(data) or "utf-8", "replace"))
+    text = re.sub(r"\A```\w* *$|^``` *$", "", text.replace("\ufeff", "").rstrip("\x1a\0"), flags=re.M)
+    return text if len(start) == len(data) else text.rpartition("\n")[0] or text
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -14,6 +14,7 @@ _TRUE = {"true", "t", "yes", "y", "on", "x", "wahr", "vrai", "verdadero", "vero"
 _FALSE = {"false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar"}
 _MISSING = {"", "nan", "na", "n/a", "<na>", "none", "null"}
 _WHOLE = re.compile(r"([-+]?\d{1,18})(?:[.,]0{0,2}|\.0{4,})?")  # not 1.000, which may be a thousand
+_DECIMAL = re.compile(r"[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE]-\d+)")
 _SCIENTIFIC = re.compile(r"[-+]?\d(\.\d*)?[eE]\+0?\d")
 
 
@@ -32,6 +33,17 @@ def whole_number(value: object) -> int | None:
     if match := _WHOLE.fullmatch(text):
         return int(match[1])
     return int(float(text)) if _SCIENTIFIC.fullmatch(text) and float(text).is_integer() else None
+
+
+def plain_label(label: str) -> str:
+    """numpy and pandas write bus 7 as 7.0 or 7.0e+00."""
+    number = None if label.isdigit() else whole_number(label)
+    return label if number is None else str(number)
+
+
+def is_fraction(cell: str) -> bool:
+    """Whether a cell is a number, but not a whole one."""
+    return not cell.isdigit() and bool(_DECIMAL.fullmatch(cell)) and whole_number(cell) is None
 
 
 def flag(value: object, name: str) -> bool:

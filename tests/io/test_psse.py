@@ -32,9 +32,9 @@ def test_a_file_written_by_matpower():
     assert content(load(folder / "t_case9_save2psse.raw").instance) == content(
         load(folder / "t_case9_save2psse.m").instance
     )
-    for name, version in ("t_psse_case2.raw", 29), ("t_psse_case3.raw", 30):
-        with pytest.raises(InputError, match=f"version {version} is not supported"):
-            load(folder / name)
+    with pytest.raises(InputError, match="version 29 is not supported"):
+        load(folder / "t_psse_case2.raw")
+    assert load(folder / "t_psse_case3.raw").record["buses"] > 30
 
 
 @pytest.mark.parametrize(("status", "lines"), [(0, []), (2, ["13"]), (3, ["12"]), (4, ["23"])])

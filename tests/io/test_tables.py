@@ -90,7 +90,7 @@ def test_buses_named_like_a_header(file):
         ("Van,Naar\na,b\nb,c", "line 1: cannot tell whether"),
         ("1,5,6\n2,6,7\n3,7,5", "which two columns"),
         ("1 2 3 4\n2 3\n3 4", "line 1: this row has 4 columns"),
-        ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0", "adjacency matrix"),
+        ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n0 0 1 1", "adjacency matrix is square"),
         ("from,to,status\n1,2,soon", "line 2: the status"),
         ('from,to\n"a,b\nb,c', "line 2: a quote is never closed"),
         ("from,to\n", "no row"),

@@ -93,29 +93,45 @@ def _code_lines(text: str) -> Iterator[tuple[int, str]]:
         yield first, " ".join(continued)
 
 
-def matrix(statement: Statement, columns: Sequence[int]) -> tuple[Floats, list[int]]:
-    """These columns of the literal in `name = [...]`, and the line of each row."""
+def assigned_literal(statement: Statement) -> str | None:
+    """The name in `name = [...]`, if the brackets hold nothing but numbers."""
+    found = re.fullmatch(r"([A-Za-z][\w.]*)\s*=\s*\[([-+*/\d.eEij\s,;]*)\]", statement.text)
+    return found[1] if found else None
+
+
+def not_run(statement: Statement) -> str:
+    code = quoted(" ".join(statement.text.split()))
+    return f"line {statement.lines[0]} is not run, though it may change buses, lines or injections: {code}"
+
+
+def rows(statement: Statement) -> Iterator[tuple[int, list[str]]]:
+    """The line and the cells of each row of the literal in `name = [...]`."""
     text = statement.text
     check_size(lines=len(statement.lines))
+    for line, code in zip(statement.lines, text[text.index("[") + 1 : -1].split("\n"), strict=False):
+        for row in code.split(";"):
+            if cells := _split_cells(row) if _ARITHMETIC.search(row) else row.replace(",", " ").split():
+                yield line, cells
+
+
+def matrix(statement: Statement, columns: Sequence[int] = ()) -> tuple[Floats, list[int]]:
+    """These columns of a literal, or all, and the line of each row."""
     values: list[float] = []
     lines: list[int] = []
     width = 0
-    for line, code in zip(statement.lines, text[text.index("[") + 1 : -1].split("\n"), strict=False):
-        for row in code.split(";"):
-            cells = _split_cells(row) if _ARITHMETIC.search(row) else row.replace(",", " ").split()
-            if not cells:
-                continue
-            width = width or len(cells)
-            if len(cells) != width:
-                raise fail(line, f"this row has {len(cells)} columns, the one on line {lines[0]} has {width}")
-            if width <= max(columns):
-                raise fail(line, f"this row has {width} columns; at least {max(columns) + 1} are needed")
-            try:
-                values += [float(cells[column]) for column in columns]
-            except ValueError:
-                values += [_evaluate(cells[column], line) for column in columns]
-            lines.append(line)
-    return np.array(values).reshape(-1, len(columns)), lines
+    for line, cells in rows(statement):
+        width = width or len(cells)
+        columns = columns or range(width)
+        if len(cells) != width:
+            raise fail(line, f"this row has {len(cells)} columns, the one on line {lines[0]} has {width}")
+        if width <= max(columns):
+            raise fail(line, f"this row has {width} columns; at least {max(columns) + 1} are needed")
+        try:
+            values += [float(cells[column]) for column in columns]
+        except ValueError:
+            values += [_evaluate(cells[column], line) for column in columns]
+        lines.append(line)
+    return np.array(values).reshape(len(lines), len(columns)), lines
 
 
 def _split_cells(row: str) -> list[str]:

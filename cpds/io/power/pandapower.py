@@ -3,7 +3,8 @@
 The files are read as plain data, because pandapower's own loader builds whatever objects a file names.
 """
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -26,8 +27,10 @@ _PHASES = [f"{power}_{phase}_{unit}" for power, unit in (("p", "mw"), ("q", "mva
 # The constant-impedance part of a ward is a shunt, and shunts do not count.
 _LOADS = {"load": ["p_mw", "q_mvar"], "asymmetric_load": _PHASES, "ward": ["ps_mw", "qs_mvar"]}
 _GENERATORS = ("ext_grid", "gen", "sgen", "asymmetric_sgen", "storage")
-_INJECTING = {name: ["bus"] for name in ("xward", "motor", "svc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar")}
+_CONVERTERS = ("vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "bi_vsc")  # the last two are names of 3.3
+_INJECTING = {name: ["bus"] for name in ("xward", "motor", "svc", "ssc", *_CONVERTERS)}
 _INJECTING["dcline"] = ["from_bus", "to_bus"]
+_KNOWN = {"bus", "switch", "trafo3w", "shunt", "measurement", *_BRANCHES, *_LOADS, *_GENERATORS, *_INJECTING}
 
 
 def from_net(net: Any) -> Grid:
@@ -36,7 +39,18 @@ def from_net(net: Any) -> Grid:
             return {}
         return _by_index(name, net[name].index.tolist(), net[name].to_dict("records"))
 
-    return _grid(table)
+    return _grid(table, [name for name, value in net.items() if hasattr(value, "columns")])
+
+
+def from_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> Grid:
+    """The rows of each sheet that `pandapower.to_excel` writes, with the index in the first column."""
+
+    def table(name: str) -> Table:
+        header, *rows = [row for row in sheets.get(name, ()) if row] or [()]
+        records = [dict.fromkeys(header[1:]) | dict(zip(header[1:], row[1:], strict=False)) for row in rows]
+        return _by_index(name, [row[0] for row in rows], records)
+
+    return _grid(table, sheets)
 
 
 def read_json(text: str) -> Grid:
@@ -61,7 +75,11 @@ def read_json(text: str) -> Grid:
             indices: dict[str, Any] = next(iter(frame.values()), {})
             return {int(i): {column: values[i] for column, values in frame.items()} for i in indices}
 
-    return _grid(table)
+    frames = net.items() if isinstance(net, dict) else ()
+    return _grid(
+        table,
+        [name for name, value in frames if isinstance(value, dict) and value.get("_class") == "DataFrame"],
+    )
 
 
 def _unpacked(wrapper: dict[str, Any]) -> Any:
@@ -93,14 +111,27 @@ def _is_on(row: dict[str, Any]) -> bool:
     return bool(row.get("in_service", True))
 
 
-def _grid(table: Callable[[str], Table]) -> Grid:
+def _grid(table: Callable[[str], Table], names: Iterable[str]) -> Grid:
     builder = GridBuilder()
     for bus, row in table("bus").items():
         builder.add_bus(bus, _is_on(row))
     _add_branches(builder, table)
     _add_injections(builder, table)
     _add_positions(builder, table)
+    for name in names:
+        if name not in _KNOWN and not name.startswith(("res_", "_")) and _names_buses(table, name):
+            builder.warnings.append(
+                f"the table {name} is not read, though it names buses and may add lines or injections"
+            )
     return builder.build()
+
+
+def _names_buses(table: Callable[[str], Table], name: str) -> bool:
+    try:
+        first: dict[str, Any] = next(iter(table(name).values()), {})
+    except InputError:  # the tables of characteristics and groups have other kinds of index
+        return False
+    return any(re.fullmatch(r"(\w+_)?bus(es|_?\d|_[a-c])?", str(column)) for column in first)
 
 
 def _add_positions(builder: GridBuilder, table: Callable[[str], Table]) -> None:

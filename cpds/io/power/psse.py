@@ -1,4 +1,4 @@
-"""PSS/E RAW files of versions 33 to 35: the topology, and which buses inject."""
+"""PSS/E RAW files of versions 30 to 35: the topology, and which buses inject."""
 
 import re
 
@@ -7,7 +7,7 @@ from cpds.io.grid import Grid, fail
 from cpds.io.power.psse_records import Records
 from cpds.io.power.switching import GridBuilder
 
-VERSIONS = (33, 34, 35)
+VERSIONS = range(30, 36)
 _SLACK, _ISOLATED = 3, 4
 
 
@@ -37,12 +37,13 @@ def _read_header(reader: Records) -> None:
     reader.version = header.integer(2, int(named[1]) if named else 0)
     if reader.version not in VERSIONS:
         found = f"version {reader.version}" if reader.version else "without a version number"
-        raise InputError(f"PSS/E RAW {found} is not supported; save the case as version 33, 34 or 35")
+        raise InputError(f"PSS/E RAW {found} is not supported; save the case in a version from 30 to 35")
 
 
 def _read_buses(reader: Records, builder: GridBuilder) -> None:
     first = reader.peek()
-    if reader.version > 33 and first and (first.fields[0] == "0" or first.fields[0][:1].isalpha()):
+    # The system-wide data came with version 34, but some programs write its end mark into any version.
+    if first and (first.fields[0] == "0" or first.fields[0][:1].isalpha()):
         for record in reader.section("SYSTEM"):
             if record.fields[0].isdigit():
                 raise InputError("a bus record stands in the system-wide data")
@@ -59,20 +60,23 @@ def _read_injections(reader: Records, builder: GridBuilder) -> None:
         if reader.version > 33:  # distributed generation
             powers += [record.number(14, 0), record.number(15, 0)]
         builder.add_load(record.integer(0), record.is_on(2) and any(powers))
-    for _ in reader.section("SHUNT"):
-        pass
+    if reader.version > 30:  # before, fixed shunts are fields of the buses
+        for _ in reader.section("SHUNT"):
+            pass
     for record in reader.section("GEN"):
         builder.add_generator(record.integer(0))
 
 
 def _read_branches(reader: Records, builder: GridBuilder) -> None:
-    status = 13 if reader.version == 33 else 23
+    status = 13 if reader.version < 34 else 23
     for record in reader.section("BRANCH"):
-        if reader.version == 33 and len(record.fields) > 6 and record.fields[6][:1] in ("'", '"'):
-            raise InputError("this branch has a name, as in version 34, but the header says version 33")
+        if reader.version < 34 and len(record.fields) > 6 and record.fields[6][:1] in ("'", '"'):
+            raise InputError(
+                f"this branch has a name, as in version 34, but the header says {reader.version}"
+            )
         builder.add_branch(record.integer(0), record.integer(1), record.is_on(status))
     # Some writers of version 34 leave the next section out, and say so in the comment before it.
-    if reader.version == 33 or "BEGIN TRANSFORMER" in reader.last_comment:
+    if reader.version < 34 or "BEGIN TRANSFORMER" in reader.last_comment:
         return
     for record in reader.section("SWITCH"):
         start, end = record.integer(0), record.integer(1)
@@ -116,6 +120,7 @@ def _read_converters(reader: Records, builder: GridBuilder) -> None:
             in_service = record.integer(1, default_mode) != 0
             for _ in range(2):
                 builder.add_load(reader.take().integer(0), in_service)
+    _skip(reader, reader.version == 30)  # switched shunts, which later follow the FACTS devices
     _skip_impedance_corrections(reader)
     for record in reader.section("", optional=True):  # multi-terminal lines
         count += 1
@@ -144,7 +149,19 @@ def _read_devices(reader: Records, builder: GridBuilder) -> None:
     for record in reader.section("", optional=True):  # FACTS devices control their current, so they inject
         for bus in filter(None, (record.integer(1), record.integer(2, 0))):
             builder.add_load(bus, record.integer(3, 1) != 0)
-    _skip(reader)  # switched shunts
+    _skip(reader, reader.version > 30)  # switched shunts
+    if reader.version > 31:
+        _read_models(reader, builder)
+    if reader.version > 32:
+        for record in reader.section("", optional=True):  # induction machines
+            builder.add_load(record.integer(0), record.is_on(2))
+    if reader.ended_early:
+        builder.warnings.append("the file ends without its last sections and the closing Q; is it cut short?")
+    if reader.version > 33 and next(reader.section("", optional=True), None):
+        builder.warnings.append("the substation data is not read: switches inside a bus do not split it")
+
+
+def _read_models(reader: Records, builder: GridBuilder) -> None:
     for record in reader.section("", optional=True):  # GNE devices
         terminals = record.integer(2, 1, most=20)
         for position in range(3, 3 + terminals):
@@ -154,9 +171,3 @@ def _read_devices(reader: Records, builder: GridBuilder) -> None:
         values = sum(record.integer(3 + terminals + kind, 0) for kind in range(3))
         while values > 0:
             values -= len(reader.take().fields)
-    for record in reader.section("", optional=True):  # induction machines
-        builder.add_load(record.integer(0), record.is_on(2))
-    if reader.ended_early:
-        builder.warnings.append("the file ends without its last sections and the closing Q; is it cut short?")
-    if reader.version > 33 and next(reader.section("", optional=True), None):
-        builder.warnings.append("the substation data is not read: switches inside a bus do not split it")

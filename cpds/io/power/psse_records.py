@@ -7,16 +7,29 @@ from dataclasses import dataclass
 from cpds.errors import InputError
 from cpds.io.text import quoted
 
-_TOKEN = re.compile(r"""'[^']*'|"[^"]*"|,|/.*|[^\s,/]+""")
+_TOKEN = re.compile(
+    r"""
+    '[^',]*+'[^',/]*+'(?=\s*(?:,|$))              # one apostrophe, anywhere: 'ST JOHNS' BAY'
+    | '(?:[^']|''|'(?=[^\W\d]))*+'(?=[\s,/]|$)    # doubled ones, or before letters: 'KING''S', 'L'ILE D'OR'
+    | '[^']*' | "[^"]*" | , | /.* | [^\s,/]+
+    """,
+    re.X,
+)
 
 
 @dataclass(frozen=True)
 class Record:
     fields: list[str]
     comment: str
+    stray_quote: int | None = None
+    """The first field that is the rest of a name. The positions of later fields are in doubt."""
 
     def number(self, position: int, default: float | None = None) -> float:
         """Fields left empty or left off take PSS/E's default."""
+        if self.stray_quote is not None and position > self.stray_quote:
+            raise InputError(
+                f"cannot tell where the name ends: {quoted(self.fields[self.stray_quote])} has a stray quote"
+            )
         text = self.fields[position].strip("'\" ") if position < len(self.fields) else ""
         if not text and default is not None:
             return default
@@ -46,7 +59,10 @@ def _parse(line: str) -> Record:
         elif token != "," or after_comma:
             fields.append("" if token == "," else token)
         after_comma = token == ","
-    return Record(fields, comment)
+    strays = (
+        i for i, field in enumerate(fields) if field[-1:] == "'" and (field[0] != "'" or len(field) == 1)
+    )
+    return Record(fields, comment, next(strays, None))
 
 
 class Records:
