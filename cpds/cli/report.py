@@ -28,17 +28,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shift", type=float, default=1.0, metavar="S", help="of geometric mean times (default: 1)"
     )
     parser.add_argument("--cpu", action="store_true", help="compare CPU time instead of wall-clock time")
+    parser.add_argument(
+        "--root",
+        action=argparse.BooleanOptionalAction,
+        help="lead with the root's gap (default: if a configuration has node_limit = 1)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     from cpds.report import write_report
 
-    options = {name: getattr(args, name) for name in ("out", "configs", "baseline", "bounds", "shift", "cpu")}
-    return announce(write_report(*args.sources, **options))
+    names = ("out", "configs", "baseline", "bounds", "shift", "cpu", "root")
+    return announce(write_report(*args.sources, **{name: getattr(args, name) for name in names}))
 
 
 def announce(report: Report) -> int:
-    print(report.tables["summary"].to_text())
+    print(report.tables["root" if report.is_root_study else "summary"].to_text())
     print(f"Report: {report.page}", flush=True)
     for caution in report.cautions:
         print(f"note: {caution}", file=sys.stderr)

@@ -5,7 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +14,18 @@ import matplotlib
 
 from cpds.errors import InputError
 from cpds.io.output import write_atomically
-from cpds.report import figures, tables
+from cpds.report import figures, root_figures, root_tables, tables
+from cpds.report.cautions import cautions
 from cpds.report.contradictions import contradictions
-from cpds.report.sources import choose, merged, on_cpu_clock, read_bounds
+from cpds.report.gaps import RootGaps
+from cpds.report.sources import bounds_beside, choose, display_names, merged, on_cpu_clock, read_bounds
 from cpds.report.study import Study
 from cpds.report.style import RC, Chart
 from cpds.report.table import Table
 
-_CHARTS = (
-    figures.performance_profile,
-    figures.solved_by_time,
-    figures.solved_by_gap,
-    figures.time_by_network,
-    figures.best_configuration,
-    figures.time_by_k,
+_FIGURES = (
+    "performance-profile solved-by-time solved-by-gap time-by-network time-by-k best-configuration "
+    "closed-by-round closed-by-time closed-by-k"
 )
 
 
@@ -37,6 +35,7 @@ class Report:
     tables: dict[str, Table]
     contradictions: list[str]
     cautions: list[str]
+    is_root_study: bool = False
 
 
 def write_report(
@@ -47,24 +46,33 @@ def write_report(
     bounds: str | Path | None = None,
     shift: float = 1.0,
     cpu: bool = False,
+    root: bool | None = None,
 ) -> Report:
-    """Report on campaign folders or `results.csv` files, into `out` (default: `report` in the first one)."""
+    """Report on campaign folders or `results.csv` files, into `out` (default: `report` in the first one).
+
+    With `root`, the report leads with the root's gap. By default it does if a configuration stops there.
+    """
     if not 0 < shift < math.inf:
         raise InputError(f"the shift must be a positive number of seconds, not {shift:g}")
     contents = merged(sources)
-    names = list(dict.fromkeys(run.config for run in contents.runs))
-    names = choose(names, configs) if configs else names
-    baseline = choose(names, [baseline])[0] if baseline else names[0]
-    runs = on_cpu_clock(contents.runs) if cpu else contents.runs
-    study = Study(runs, names, read_bounds(bounds) if bounds else {})
+    shown = display_names(contents.runs)
+    names = choose(shown, configs or ["*"])
+    chosen = {config: name for name in names for config in shown if shown[config] == name}
+    baseline = choose(chosen, [baseline])[0] if baseline else names[0]
+    runs = [replace(run, config=shown[run.config]) for run in contents.runs]
+    known = read_bounds(bounds) if bounds else bounds_beside(sources)
+    study = Study(on_cpu_clock(runs) if cpu else runs, names, known, contents.references)
+    gaps, root = RootGaps(study), study.stops_at_root if root is None else root
     first = Path(sources[0])
     folder = Path(out) if out else (first if first.is_dir() else first.parent) / "report"
     candidates = [
         tables.summary(study),
         tables.means(study, shift),
         tables.paired(study, baseline, shift),
-        tables.root(study),
-        tables.families(study),
+        root_tables.root(gaps),
+        root_tables.paired(gaps, baseline, shift),
+        root_tables.instances(gaps),
+        root_tables.families(gaps),
         tables.failures(study),
         tables.instances(study),
         tables.environments(study),
@@ -72,45 +80,26 @@ def write_report(
     report = Report(
         folder / "index.html",
         {table.name: table for table in candidates if len(table)},
-        contradictions(study.all_runs, study.known),
-        _cautions(study, contents.missing, bounds),
+        contradictions(study.all_runs + study.references, study.known),
+        cautions(study, contents.missing, bool(bounds), root),
+        root,
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _write_tables(folder, candidates)
+        for name in _FIGURES.split():
+            (folder / f"{name}.pdf").unlink(missing_ok=True)  # an earlier report's
     except OSError as error:
         raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
     with matplotlib.rc_context(RC), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        charts = [(chart, _write_chart(folder, chart)) for chart in (draw(study) for draw in _CHARTS)]
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
+        drawn = root_figures.charts(gaps) if root else figures.charts(study)
+        charts = [(chart, _write_chart(folder, chart)) for chart in drawn]
     page = _template().render(
         title=contents.title, cpu=cpu, study=study, report=report, charts=charts, settings=_settings(study)
     )
     write_atomically(report.page, page)
     return report
-
-
-def _cautions(study: Study, missing: int, bounds: str | Path | None) -> list[str]:
-    runs = [run for row in study.runs for run in row]
-    details = [run.details for run in runs if run.details.get("machine")]
-    failed = sum(run.failed for run in study.all_runs if run.config in study.configs)
-    starved = sum(
-        run.seconds > 1 and run.cpu_seconds is not None and run.cpu_seconds < 0.8 * run.seconds
-        for run in runs
-    )
-    checks = {
-        f"The campaign is unfinished. Runs to do: {missing}.": missing,
-        f"Runs left out, as some configuration lacks the same run: {study.left_out}.": study.left_out,
-        f"Failed runs, counted as unsolved: {failed}.": failed,
-        f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
-        "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
-        "The runs come from different processors.": len({d["machine"].get("processor") for d in details}) > 1,
-        "The runs come from different versions of the solver's code.": (
-            len({d["versions"].get("source") for d in details}) > 1
-        ),
-        "The bounds file names none of these instances.": bounds and not set(study.cases) & set(study.known),
-    }
-    return [text for text, applies in checks.items() if applies]
 
 
 def _write_tables(folder: Path, candidates: Sequence[Table]) -> None:

@@ -1,4 +1,4 @@
-"""The figures of a report. Call them inside `matplotlib.rc_context(style.RC)`."""
+"""The figures about whole runs. Call them inside `matplotlib.rc_context(style.RC)`."""
 
 import math
 
@@ -14,6 +14,14 @@ from cpds.report.style import Chart, line_style, plain_log_ticks, short, with_le
 TIE = -1
 PANELS = 36
 """Most networks that get a panel of their own."""
+
+
+def charts(study: Study) -> list[Chart]:
+    """Those that would show something."""
+    of_solved = (performance_profile, solved_by_time) if study.solved.any() else ()
+    return [
+        draw(study) for draw in (*of_solved, solved_by_gap, time_by_network, best_configuration, time_by_k)
+    ]
 
 
 def time_by_network(study: Study) -> Chart:
@@ -32,7 +40,7 @@ def time_by_k(study: Study) -> Chart:
     columns = min(4, math.ceil(math.sqrt(len(chosen))))
     rows = -(-len(chosen) // columns)
     figure = with_legend(1.5 * rows + 0.9, study.configs)
-    time, positions = np.maximum(study.by_case(study.time), RESOLUTION), _k_positions(study)
+    time, positions = np.maximum(study.by_case(study.time), RESOLUTION), k_positions(study)
     for panel, number in enumerate(chosen):
         axes = figure.add_subplot(rows, columns, panel + 1)
         own = np.array([case.network == study.networks[number] for case in study.cases])
@@ -41,7 +49,7 @@ def time_by_k(study: Study) -> Chart:
         axes.set_title(short(study.networks[number]), fontsize=9)
         axes.set(yscale="log", ylabel="" if panel % columns else "Time (s)")
         axes.set_xlabel("k" if panel >= len(chosen) - columns else "")
-        axes.set_xticks(*_k_ticks(study, own, most=6))
+        axes.set_xticks(*k_ticks(study, own, most=6))
         axes.yaxis.set_minor_locator(NullLocator())
         plain_log_ticks(axes.yaxis, most=5)
     note = "Means over the seeds."
@@ -52,7 +60,8 @@ def time_by_k(study: Study) -> Chart:
 
 def winners(study: Study) -> Ints:
     """Per case, the best configuration or `TIE`: by runs solved, then time, objective and bound."""
-    criteria = (-study.values("solved"), study.time, np.nan_to_num(study.upper, nan=np.inf), -study.lower)
+    time = np.where(study.solved, study.time, study.time.max())  # giving up early is no merit
+    criteria = (-study.values("solved"), time, np.nan_to_num(study.upper, nan=np.inf), -study.lower)
     alive = np.ones((len(study.configs), len(study.cases)), bool)
     for criterion in criteria:
         values = np.where(alive, study.by_case(criterion), np.inf)
@@ -61,7 +70,17 @@ def winners(study: Study) -> Ints:
 
 
 def best_configuration(study: Study) -> Chart:
-    best, positions = winners(study), _k_positions(study)
+    best = winners(study)
+    note = (
+        "Most runs solved, then least time on those, then best objective, then best bound. "
+        "A marker shrinks with the share of its runs left unsolved."
+    )
+    return winner_map(study, best, study.by_case(study.values("solved"))[best, np.arange(len(best))], note)
+
+
+def winner_map(study: Study, best: Ints, size: Floats, note: str) -> Chart:
+    """Per case, the marker of the `best` configuration, at a `size` from 0 to 1."""
+    positions = k_positions(study)
     names = dict(enumerate(study.configs)) | {TIE: "tie"}
     shown = [index for index in names if (best == index).any()]
     styles = [
@@ -71,18 +90,13 @@ def best_configuration(study: Study) -> Chart:
     labels = [f"{names[index]} ({100 * (best == index).mean():.1f} %)" for index in shown]
     figure = with_legend(min(max(3.4, 2.2 + 0.14 * len(set(positions))), 7), labels, styles)
     axes = figure.subplots()
-    rate = study.by_case(study.values("solved"))[best, np.arange(len(best))]
     network = np.array([study.networks.index(case.network) for case in study.cases])
     for index, style in zip(shown, styles, strict=True):
         own = best == index
-        axes.scatter(network[own], positions[own], 8 + 34 * rate[own], style["color"], marker=style["marker"])
+        axes.scatter(network[own], positions[own], 8 + 34 * size[own], style["color"], marker=style["marker"])
     _name_networks(axes, study)
-    axes.set_yticks(*_k_ticks(study, np.ones(len(best), bool), most=26))
+    axes.set_yticks(*k_ticks(study, np.ones(len(best), bool), most=26))
     axes.set(ylabel="k", ylim=(positions.min() - 0.6, positions.max() + 0.6))
-    note = (
-        "Most runs solved, then least time, then best objective, then best bound. "
-        "A marker shrinks with the share of its runs left unsolved."
-    )
     return Chart("best-configuration", "Best configuration per instance", note, figure)
 
 
@@ -138,16 +152,16 @@ def _name_networks(axes: Axes, study: Study) -> None:
     axes.set_xlim(-0.6, len(study.networks) - 0.4)
 
 
-def _k_positions(study: Study) -> Ints:
+def k_positions(study: Study) -> Ints:
     """Unlimited k stands one step past the largest number."""
     beyond = 1 + max((case.k for case in study.cases if case.k is not None), default=0)
     return np.array([beyond if case.k is None else case.k for case in study.cases])
 
 
-def _k_ticks(study: Study, which: np.ndarray, most: int) -> tuple[list[int], list[str]]:
+def k_ticks(study: Study, which: np.ndarray, most: int) -> tuple[list[int], list[str]]:
     labels = {
         position: "∞" if case.k is None else str(case.k)
-        for position, case, wanted in zip(_k_positions(study).tolist(), study.cases, which, strict=True)
+        for position, case, wanted in zip(k_positions(study).tolist(), study.cases, which, strict=True)
         if wanted
     }
     ticks = sorted(labels)[:: -(-len(labels) // most)]

@@ -1,5 +1,6 @@
 """The arithmetic of comparing solvers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,10 @@ def mean(values: Floats) -> float:
     """Of the values that exist; NaN if none does."""
     present = values[~np.isnan(values)]
     return float(present.mean()) if len(present) else np.nan
+
+
+def row_means(rows: Iterable[Floats]) -> list[float]:
+    return [mean(row) for row in rows]
 
 
 def shifted_geometric_mean(values: Floats, shift: float) -> float:

@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats
+from bnc.arrays import Bools, Floats, Ints
 from cpds.campaign.run import Run, k_text
 from cpds.errors import InputError
+
+MIN_NETWORKS = 8
+"""With fewer, intervals resample instances: there are too few networks to show their spread."""
 
 
 class Case(NamedTuple):
@@ -34,9 +37,15 @@ class Study:
     """Arrays have one row for each configuration, and one column for each slot: a case and a seed."""
 
     def __init__(
-        self, runs: Sequence[Run], configs: Sequence[str], known: Mapping[Case, Known] | None = None
+        self,
+        runs: Sequence[Run],
+        configs: Sequence[str],
+        known: Mapping[Case, Known] | None = None,
+        references: Sequence[Run] = (),
     ) -> None:
+        """`references` only lend their bounds."""
         self.all_runs, self.configs, self.known = list(runs), list(configs), dict(known or {})
+        self.references = list(references)
         slots: dict[tuple[Case, int], dict[str, Run]] = defaultdict(dict)
         for run in runs:
             if run.config in self.configs:
@@ -60,7 +69,18 @@ class Study:
         self.upper = self._upper_bounds()
         self.lower = np.nan_to_num(self.values("lower_bound"))
         self.gap = self._gaps()
-        self.best = self._best_known()[self.case_of]
+        self.first_slots: Ints = np.unique(self.case_of, return_index=True)[1]
+        self.best_bound, self.best = self._best_known()[:, self.case_of]
+        self.proved: Bools = self.best_bound >= self.best
+
+    @property
+    def stops_at_root(self) -> bool:
+        """Whether some configuration does, so that times and solved runs cannot rank them."""
+        return any(map(_stops_at_root, self.runs))
+
+    def resampling_groups(self) -> tuple[Ints, str]:
+        enough = len(self.networks) >= MIN_NETWORKS
+        return (self.network_of, "networks") if enough else (self.case_of, "instances")
 
     def values(self, attribute: str) -> Floats:
         """NaN where a run has no value."""
@@ -94,11 +114,19 @@ class Study:
         return np.where(self.solved, 0.0, gap)
 
     def _best_known(self) -> Floats:
-        found = defaultdict(list, {case: [b.upper] for case, b in self.known.items() if b.upper is not None})
-        for run in self.all_runs:
-            if run.objective is not None:
-                found[Case(run.network, run.k)].append(run.objective)
-        return np.array([min(found[case], default=np.nan) for case in self.cases], np.float64)
+        """The highest lower bound and the lowest upper bound of each case, from any source."""
+        found = defaultdict(list, {case: [bounds] for case, bounds in self.known.items()})
+        for run in (*self.all_runs, *self.references):
+            found[Case(run.network, run.k)].append(Known(run.lower_bound, run.objective))
+        claims = [np.array(found[case], np.float64).T for case in self.cases]
+        return np.array([(np.fmax.reduce(low, initial=0), np.fmin.reduce(high)) for low, high in claims]).T
+
+
+def _stops_at_root(runs: Sequence[Run]) -> bool:
+    if any(run.node_limit for run in runs):
+        return all(run.node_limit == 1 for run in runs)
+    # Older tables have no node_limit column.
+    return any(run.status == "node_limit" for run in runs) and all((run.nodes or 0) <= 1 for run in runs)
 
 
 def _group_means(values: Floats, group: np.ndarray) -> Floats:

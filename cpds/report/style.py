@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -54,7 +55,9 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def short(label: str) -> str:
-    label, half = printable(label), _LONGEST_LABEL // 2
+    """A name for a figure. What the font would draw as an empty box is given by its code point."""
+    font, half = get_font(findfont(FontProperties())), _LONGEST_LABEL // 2
+    label = "".join(c if font.get_char_index(ord(c)) else f"[U+{ord(c):04X}]" for c in printable(label))
     return label if len(label) <= _LONGEST_LABEL else f"{label[:half]}…{label[-half:]}"
 
 

@@ -7,21 +7,8 @@ from typing import Any
 
 from cpds.io.output import csv_text
 from cpds.io.text import printable
+from cpds.report import latex
 from cpds.report.statistics import Estimate
-
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After \\ or \midrule, a bare [ or * would be read as that command's argument.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "–": "--",
-}
 
 
 @dataclass(frozen=True)
@@ -85,7 +72,7 @@ class Table:
         """A `tabular` for the booktabs package."""
 
         def line(cells: Sequence[str]) -> str:
-            return " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
+            return " & ".join(map(latex.escaped, cells)) + r" \\"
 
         alignment = "".join("l" if column.digits is None else "r" for column in self.columns)
         head = [
@@ -93,7 +80,8 @@ class Table:
             r"\toprule",
             line([printable(c.heading) for c in self.columns]),
         ]
-        return "\n".join([*head, r"\midrule", *map(line, self.cells), r"\bottomrule", r"\end{tabular}", ""])
+        text = "\n".join([*head, r"\midrule", *map(line, self.cells), r"\bottomrule", r"\end{tabular}", ""])
+        return f"{latex.DEFINITION}%\n{text}" if latex.MACRO in text else text
 
 
 def _present(value: Any) -> Any:

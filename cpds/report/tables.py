@@ -1,17 +1,16 @@
-"""The tables of a report."""
+"""The tables about whole runs."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from bnc.arrays import Floats, Ints
+from bnc.arrays import Floats
 from cpds.campaign.run import k_text
 from cpds.report.statistics import (
-    mean,
     paired_difference,
     paired_ratio,
+    row_means,
     shifted_geometric_mean,
 )
 from cpds.report.study import Study
@@ -20,9 +19,6 @@ from cpds.report.table import Column, Table
 NODE_SHIFT = 10
 MARGIN = 1.1
 """A time must beat another by this factor to count as faster."""
-MIN_NETWORKS = 8
-"""With fewer, intervals resample instances: there are too few networks to show their spread."""
-NO_GAP = 1e-6
 
 
 def summary(study: Study) -> Table:
@@ -33,13 +29,13 @@ def summary(study: Study) -> Table:
         "The gap is (objective − bound) / objective over the unsolved runs.",
         [
             Column("Configuration", study.configs),
-            Column("Variables", _means(study.values("variables")), 0),
-            Column("Initial rows", _means(study.values("constraints")), 0),
-            Column("Lazy rows", _means(study.values("lazy_rows")), 0),
+            Column("Variables", row_means(study.values("variables")), 0),
+            Column("Initial rows", row_means(study.values("constraints")), 0),
+            Column("Lazy rows", row_means(study.values("lazy_rows")), 0),
             Column("Optimality (%)", list(100 * study.solved.mean(axis=1)), 1),
-            Column("Time (s)", _means(study.time), 2),
-            Column("Lazy time (s)", _means(study.values("lazy_seconds")), 3),
-            Column("Gap (%)", _means(np.where(study.solved, np.nan, study.gap)), 2),
+            Column("Time (s)", row_means(study.time), 2),
+            Column("Lazy time (s)", row_means(study.values("lazy_seconds")), 3),
+            Column("Gap (%)", row_means(np.where(study.solved, np.nan, study.gap)), 2),
         ],
     )
 
@@ -72,7 +68,7 @@ def means(study: Study, shift: float) -> Table:
 def paired(study: Study, baseline: str, shift: float) -> Table:
     base = study.configs.index(baseline)
     others = [row for row in range(len(study.configs)) if row != base]
-    groups, unit = resampling_groups(study)
+    groups, unit = study.resampling_groups()
     time, solved, root = study.time, study.solved, study.values("root_bound")
     case_time = study.by_case(time)
     return Table(
@@ -95,76 +91,8 @@ def paired(study: Study, baseline: str, shift: float) -> Table:
     )
 
 
-def resampling_groups(study: Study) -> tuple[Ints, str]:
-    enough = len(study.networks) >= MIN_NETWORKS
-    return (study.network_of, "networks") if enough else (study.case_of, "instances")
-
-
-def gap_closed(study: Study, gain: Floats, start: Floats) -> Floats:
-    """`gain` as a percentage of the distance from `start` to the best known value; NaN if there is none."""
-    gap = study.best - start
-    return 100 * gain / np.where(gap > NO_GAP, gap, np.nan)
-
-
-def root(study: Study) -> Table:
-    first, last = study.values("lp_bound"), study.values("root_bound")
-    closed = gap_closed(study, last - first, first)
-    return Table(
-        "root",
-        "Root gap",
-        "Means over the runs that report a root bound. Gaps are in PMUs, from the best placement of any run "
-        "or of the bounds file. “Closed” is the share of the first LP's gap that the root removed, over the "
-        "runs that had one. Bounds are not rounded up, so a root can prove optimality below 100 %.",
-        [
-            Column("Configuration", study.configs),
-            Column("Runs", list((~np.isnan(last)).sum(axis=1)), 0),
-            Column("First LP gap", _means(study.best - first), 2),
-            Column("Root gap", _means(study.best - last), 2),
-            Column("Closed (%)", _means(closed), 1),
-            Column("Cuts", _means(study.values("cuts")), 0),
-            Column("Separation (s)", _means(study.values("cut_seconds")), 3),
-        ],
-    )
-
-
-def families(study: Study) -> Table:
-    labels, rows = [], []
-    for config, runs, first in zip(study.configs, study.runs, study.values("lp_bound"), strict=True):
-        figures: dict[str, Floats] = defaultdict(lambda: np.zeros((5, len(study.case_of))))
-        for slot, run in enumerate(runs):
-            for name, plugin in run.details.get("plugins", {}).items():
-                if plugin.get("kind") in ("separator", "lazy"):
-                    keys = ("calls", "found", "kept", "seconds", "gain")
-                    figures[name][:, slot] = [plugin.get(key) or 0 for key in keys]
-        total = max(sum(run.seconds for run in runs), 1e-9)
-        for name, (calls, found, kept, seconds, gain) in figures.items():
-            labels.append((config, name))
-            shares = 100 * seconds.sum() / total, mean(gap_closed(study, gain, first))
-            rows.append((*_means([calls, found, kept, seconds, gain]), *shares))
-    headings = {
-        "Calls": 0,
-        "Found": 0,
-        "Kept": 0,
-        "Time (s)": 3,
-        "Gain": 2,
-        "Of run time (%)": 1,
-        "Closed (%)": 1,
-    }
-    return Table(
-        "families",
-        "Cut families",
-        "Means per run. The gain is the rise of the root bound that the engine credits to a family. Families "
-        "that cut in the same round share it, so switch one off to see what it alone is worth.",
-        [
-            Column(heading, [label[i] for label in labels])
-            for i, heading in enumerate(("Configuration", "Family"))
-        ]
-        + [Column(h, [row[i] for row in rows], digits) for i, (h, digits) in enumerate(headings.items())],
-    )
-
-
 def instances(study: Study) -> Table:
-    first_slot = np.unique(study.case_of, return_index=True)[1]
+    first_slot = study.first_slots
     bound = np.maximum.reduceat(study.lower.max(axis=0), first_slot)
     return Table(
         "instances",
@@ -214,10 +142,6 @@ def environments(study: Study) -> Table:
             Column("Versions", [versions for _, versions in counts]),
         ],
     )
-
-
-def _means(rows: Iterable[Floats]) -> list[float]:
-    return [mean(row) for row in rows]
 
 
 def _geometric_means(rows: Floats, shift: float) -> list[float]:

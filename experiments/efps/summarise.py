@@ -12,12 +12,13 @@ import numpy as np
 from bnc.arrays import Floats
 from cpds.campaign import read_runs
 from cpds.report.contradictions import contradictions
+from cpds.report.gaps import RootGaps
 from cpds.report.sources import on_cpu_clock, read_bounds
 from cpds.report.statistics import mean, paired_difference, paired_ratio, shifted_geometric_mean
 from cpds.report.study import Study
 from cpds.report.style import RC, line_style, with_legend
 from cpds.report.table import Column, Table
-from cpds.report.tables import NODE_SHIFT, gap_closed
+from cpds.report.tables import NODE_SHIFT
 from experiments.manual import DOCS, store, with_table
 
 HERE = Path(__file__).parent
@@ -46,8 +47,7 @@ def root_gap(study: Study) -> Floats:
 
 def closed(study: Study) -> Floats:
     """Of the gap that the root leaves without fractional separation."""
-    bound = study.values("root_bound")
-    return gap_closed(study, bound - bound[0], bound[0])
+    return RootGaps(study, study.values("root_bound")[0]).closed
 
 
 def root_table(by_model: dict[str, Study], selection: bool) -> Table:

@@ -9,21 +9,17 @@ import numpy as np
 import pytest
 
 from cpds import InputError
-from cpds.campaign import Run, read_runs
+from cpds.campaign import read_runs
 from cpds.campaign.table import to_csv
 from cpds.cli import main
 from cpds.report import figures, tables, write_report
 from cpds.report.contradictions import contradictions
-from cpds.report.sources import merged, on_cpu_clock, read_bounds
+from cpds.report.sources import choose, display_names, merged, on_cpu_clock, read_bounds
 from cpds.report.statistics import paired_difference, paired_ratio, performance_ratios
 from cpds.report.study import Case, Known, Study
+from tests.report.runs import column, run, saved
 
 FORMAT_1 = Path(__file__).with_name("format_1")
-
-
-def run(config, k, seconds, status="optimal", objective=10, lower_bound=10, network="net", **more):
-    given = {"status": status, "objective": objective, "lower_bound": lower_bound, "seconds": seconds}
-    return Run(network=network, k=k, config=config, **given, **{"time_limit": 100, "buses": 50} | more)
 
 
 RUNS = [
@@ -34,15 +30,6 @@ RUNS = [
     run("b", 2, 104, "time_limit", 12, 9),
     run("b", 3, 2, "crashed", None, None),
 ]
-
-
-def column(table, heading):
-    return next(column.values for column in table.columns if column.heading == heading)
-
-
-def saved(path, runs):
-    path.write_text(to_csv(runs), "utf-8")
-    return path
 
 
 def test_time_outs_and_failures_are_charged_their_limit():
@@ -64,16 +51,6 @@ def test_time_outs_and_failures_are_charged_their_limit():
     assert [column(paired, name) for name in ("Faster", "Slower", "Only baseline solves")] == [[1], [2], [2]]
 
 
-def test_root_gap_closed_by_configuration_and_by_family():
-    plugins = {"entry": {"kind": "separator", "gain": 3, "seconds": 1.1}, "dive": {"kind": "heuristic"}}
-    study = Study([replace(RUNS[0], details={"plugins": plugins}), *RUNS[1:]], ["a", "b"])
-    assert column(tables.root(study), "Closed (%)")[0] == pytest.approx((75 + 25) / 2)
-    families = tables.families(study)
-    assert column(families, "Family") == ["entry"]
-    assert column(families, "Closed (%)") == pytest.approx([75 / 2])
-    assert column(families, "Of run time (%)") == pytest.approx([10])
-
-
 def test_the_best_configuration_follows_the_papers_rule():
     late = {"status": "time_limit", "lower_bound": 8}
     ours = [run("a", 0, 1), run("a", 1, 100, **late), run("a", 2, 100, **late), run("a", 3, 101, **late)]
@@ -84,6 +61,22 @@ def test_the_best_configuration_follows_the_papers_rule():
         run("b", 3, 100, **late),
     ]
     assert figures.winners(Study(ours + theirs, ["a", "b"])).tolist() == [0, 1, 1, figures.TIE]
+
+
+def test_giving_up_early_is_no_merit():
+    runs = [run("a", 1, 1, "gap_limit", 10, 8), run("b", 1, 9, "gap_limit", 10, 9)]
+    assert figures.winners(Study(runs, ["a", "b"])).tolist() == [1]
+
+
+def test_display_names_are_shown_and_can_be_chosen(tmp_path):
+    labels = {"a": "Exact", "b": "Same", "c": "Same", "d": ""}
+    source = saved(tmp_path / "x.csv", [run(config, 1, 1, label=label) for config, label in labels.items()])
+    shown = display_names(read_runs(source))
+    assert choose(shown, ["*"]) == ["Exact", "Same (b)", "Same (c)", "d"]
+    assert choose(shown, ["c", "Ex*", "a"]) == ["Same (c)", "Exact"]
+    report = write_report(source, configs=["d", "a"], baseline="a", root=True)
+    assert column(report.tables["summary"], "Configuration") == ["d", "Exact"]
+    assert report.tables["paired"].title.endswith("Exact")
 
 
 def test_configurations_are_compared_on_the_same_runs():

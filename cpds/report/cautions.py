@@ -1,0 +1,42 @@
+"""What a reader must know before trusting a report's figures."""
+
+from cpds.report.study import Study
+
+
+def cautions(study: Study, missing: int, has_bounds_file: bool, is_root_study: bool) -> list[str]:
+    runs = [run for row in study.runs for run in row]
+    details = [run.details for run in runs if run.details.get("machine")]
+    failed = sum(run.failed for run in study.all_runs if run.config in study.configs)
+    starved = sum(
+        run.seconds > 1 and run.cpu_seconds is not None and run.cpu_seconds < 0.8 * run.seconds
+        for run in runs
+    )
+    stopped = sum(run.status == "time_limit" and (run.nodes or 0) <= 1 for run in runs)
+    checks = {
+        f"The campaign is unfinished. Runs to do: {missing}.": missing,
+        _unproved(study): is_root_study and not study.proved.all(),
+        f"Runs left out, as some configuration lacks the same run: {study.left_out}.": study.left_out,
+        f"Failed runs, counted as unsolved: {failed}.": failed,
+        f"Runs whose root the time limit cut short: {stopped}.": is_root_study and stopped,
+        f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
+        "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
+        "The runs come from different processors.": len({d["machine"].get("processor") for d in details}) > 1,
+        "The runs come from different versions of the solver's code.": (
+            len({d["versions"].get("source") for d in details}) > 1
+        ),
+        "The bounds file names none of these instances.": (
+            has_bounds_file and not set(study.cases) & set(study.known)
+        ),
+    }
+    return [text for text, applies in checks.items() if applies]
+
+
+def _unproved(study: Study) -> str:
+    remedy = "Give --bounds, or run the campaign again with a higher reference_time_limit."
+    if not study.proved.any():
+        return (
+            "No optimum is proved. Root gaps are measured from the best placement, so the shares closed "
+            f"can be far too low. {remedy}"
+        )
+    count = (~study.proved[study.first_slots]).sum()
+    return f"Instances without a proved optimum, left out of the means of the root gap: {count}. {remedy}"
