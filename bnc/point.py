@@ -129,7 +129,7 @@ class LpView(Protocol):
 
     @property
     def share(self) -> float:
-        """The part of the search's work that this plug-in's earlier calls have had."""
+        """Its part of the search's work so far. Fruitless calls in a row weigh ever more."""
 
     def inverse_rows(self, columns: Ints) -> Rows:
         """For each of these basic columns its row of the basis inverse: one multiplier per LP row."""

@@ -122,10 +122,10 @@ class Solver:
         )
         for separator in (LazyRounding(), CliqueCuts(), CoverCuts(), MirCuts(), GomoryCuts()):
             self.add_separator(separator, root)
-        for separator in (ModularCuts(whole_face=True), RoundingCuts()):
-            self.add_separator(separator, replace(root, max_parallelism=0.5))
+        for dense in (ModularCuts(whole_face=True), RoundingCuts()):
+            self.add_separator(dense, replace(root, max_parallelism=0.5))
         for heuristic in (RoundAndRepair(), Diving(), NeighbourhoodSearch()):
-            self.add_heuristic(heuristic, Schedule(every=20))
+            self.add_heuristic(heuristic, Schedule(every=50))
 
     def _register(
         self, plugin: Plugin, method: str, name: str | None, schedule: Schedule | None = None

@@ -9,7 +9,7 @@ from bnc.tolerances import FEASIBILITY
 
 _SAMPLE = 25  # columns tried for a violated row
 _TENURE = 5
-_WORK_PER_ENTRY = 3
+_WORK_PER_ENTRY, _SET_UP_WORK = 4, 150_000
 
 
 class Repair:
@@ -20,19 +20,17 @@ class Repair:
 
     def __init__(self, point: Point) -> None:
         self._point, lp = point, point.lp
+        lp.count_work(_SET_UP_WORK)
         self._rows = rows = lp.rows.take(np.arange(lp.num_model_rows))
         self._columns = rows.by_column(len(point.x))
         means = np.bincount(owners(rows.indptr), np.abs(rows.data), len(rows)) / np.maximum(rows.lengths, 1)
         self._weights = 1 / np.maximum(means, 1e-9)
         self._costs = 0.1 * lp.objective / max(np.abs(lp.objective).max(), 1e-9)
 
-    def attempt(self, max_work: int, lean: float = 0.0) -> Floats | None:
-        """`lean` is how much more likely than its fraction says a fractional column is rounded up."""
+    def attempt(self, max_work: int) -> Floats | None:
         point, lp, rows = self._point, self._point.lp, self._rows
         x = np.where(lp.integer, np.round(point.x), point.x)
-        x[lp.fractional] = np.floor(
-            point.x[lp.fractional] + np.minimum(point.rng.random(len(lp.fractional)) + lean, 1)
-        )
+        x[lp.fractional] = np.floor(point.x[lp.fractional] + point.rng.random(len(lp.fractional)))
         matrix = rows.indptr, rows.indices, rows.data, rows.lower, rows.upper, *self._columns
         box = lp.global_lower, lp.global_upper, lp.integer
         np.clip(x, box[0], box[1], out=x)

@@ -21,10 +21,13 @@ _STATUS = {
     HighsModelStatus.kInterrupt: LpStatus.STOPPED,
 }
 _BASIS_STATUS = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kUpper, HighsBasisStatus.kBasic], object)
+_ERROR = HighsStatus.kError
 _DEVEX = 1
 _NO_LIMIT = 2**31 - 1
 _UNSCALED_RANGE = 1e3
-_UNWATCHED_WORK = 2e7  # iterations times nonzeros that take too little time to look for a stop request in
+_UNWATCHED_WORK = (
+    20_000_000  # iterations times nonzeros that take too little time to look for a stop request in
+)
 _INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 _USUAL = {
     "primal_feasibility_tolerance": 1e-7,
@@ -85,7 +88,11 @@ class HighsLp:
         _check(self._highs.deleteRows(len(which), which), "delete rows")
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+        if len(columns) == 1:
+            status = self._highs.changeColBounds(columns.item(), lower.item(), upper.item())
+        else:
+            status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        _check(status, "change bounds")
 
     def set_objective(self, objective: Floats) -> None:
         _check(self._highs.changeColsCost(self._width, np.arange(self._width), objective), "set costs")
@@ -93,7 +100,7 @@ class HighsLp:
     def solve(self, cutoff: float, max_iterations: int | None) -> LpSolution:
         highs, limit = self._highs, _NO_LIMIT if max_iterations is None else max_iterations
         # Short solves are spared the callback, which would take the GIL in every iteration.
-        unwatched = int(_UNWATCHED_WORK / (highs.getNumNz() + self._width + 1000))
+        unwatched = _UNWATCHED_WORK // (highs.getNumNz() + self._width + 1000)
         if self._should_stop():
             return LpSolution(LpStatus.STOPPED, 0, -np.inf)
         status, iterations = LpStatus.STOPPED, 0
@@ -114,7 +121,7 @@ class HighsLp:
         highs, options = self._highs, self._options
         if options.get("objective_bound") != cutoff or options.get("simplex_iteration_limit") != limit:
             self._set(objective_bound=float(cutoff), simplex_iteration_limit=limit)
-        failed = highs.run() == HighsStatus.kError
+        failed = highs.run() == _ERROR
         status = LpStatus.FAILED if failed else _STATUS.get(highs.getModelStatus(), LpStatus.FAILED)
         return status, max(0, highs.getInfoValue("simplex_iteration_count")[1])
 
@@ -188,5 +195,5 @@ def _array(values: list[float]) -> Floats:
 
 
 def _check(status: HighsStatus, action: str) -> None:
-    if status == HighsStatus.kError:
+    if status == _ERROR:
         raise LpError(f"HiGHS failed to {action}")

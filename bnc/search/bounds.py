@@ -24,6 +24,20 @@ def differences(lower: Floats, upper: Floats, base_lower: Floats, base_upper: Fl
 
 
 @kernel
+def newly_tightened(
+    columns: Ints, low: Floats, high: Floats, lower: Floats, upper: Floats, first: int
+) -> Ints:
+    """`first`, and those of the changes that go beyond these bounds."""
+    fresh, count = np.empty(len(columns) + 1, np.int64), 1
+    fresh[0] = first
+    for place, column in enumerate(columns):
+        if low[place] > lower[column] or high[place] < upper[column]:
+            fresh[count] = column
+            count += 1
+    return fresh[:count]
+
+
+@kernel
 def narrowed(
     base_lower: Floats, base_upper: Floats, columns: Ints, low: Floats, high: Floats
 ) -> tuple[Floats, Floats, bool]:

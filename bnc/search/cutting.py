@@ -27,7 +27,7 @@ _LAZY_SCHEDULE = Schedule(max_cuts=10**9, max_parallelism=1.0)
 _NODES_BETWEEN_VISITS = (
     10  # where nothing else makes cuts, they are aged and the pool is searched this rarely
 )
-_HEURISTIC_ROOT_ROUNDS = 3
+_HEURISTIC_ROOT_ROUNDS = 1
 
 
 def descend(state: State, depth: int, cut_rounds: int, source: str, cutoff: bool) -> Vertex | None:

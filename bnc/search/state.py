@@ -76,7 +76,8 @@ class State:
         self.root_number = 0 if role.allowance else next(run.node_numbers)
         self.is_root_slow = False
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
-        self.spent = Counter[str]()
+        self.spent, self.misses = Counter[str](), Counter[str]()
+        """By plug-in: its work, and its calls in a row that worked without finding a better solution."""
         self._owned = scope.columns
         self._constant = offset
         self._work_at_start = run.stats.work

@@ -8,7 +8,7 @@ from bnc.arrays import Floats, Ints
 from bnc.events import Outcome
 from bnc.lp import LpError
 from bnc.nodes import Node, OpenNodes
-from bnc.search.bounds import Changes, differences, narrowed
+from bnc.search.bounds import Changes, differences, narrowed, newly_tightened
 from bnc.search.box import Box
 from bnc.search.choice import Choice, choose, divide_any_domain
 from bnc.search.cutting import CutLoop
@@ -23,6 +23,7 @@ from bnc.search.vertex import Vertex, WarmStart
 _NODES_BETWEEN_CLEANUPS = 10
 _AGE_FACTOR = 10  # a cut that is slack here may be tight at the next node, so cuts age slower in the tree
 _MAX_BLIND_BRANCHINGS = 200
+_SET_UP_WORK = 5_000_000
 
 
 class _Fork(NamedTuple):
@@ -56,6 +57,7 @@ def search_within(state: State, vertex: Vertex, lower: Floats, upper: Floats, ma
     if state.role.allowance or state.run.witness or not propagate(state, lower, upper, 0):
         return
     box = Box(lower, upper, lower < upper)
+    state.run.stats.work += _SET_UP_WORK
     role, offset = Role(state, allowance=Allowance(max_nodes)), state.offset + box.fixed_cost(state.model)
     try:
         with state.child(role, vertex, box, lower, offset) as child:
@@ -197,11 +199,8 @@ class _Tree:
             return "split"
         bound = max(state.offset + vertex.bound, node.bound if node else state.bound)
         column, threshold, _ = choice = choose(state, vertex, depth)
-        # For a moment the column counts as changed, which lists it among those to propagate.
-        kept, upper[column] = upper[column], np.nan
-        fresh = differences(lower, upper, vertex.lower, vertex.upper)[0]
-        upper[column] = kept
         changes = differences(lower, upper, state.lower, state.upper)
+        fresh = newly_tightened(*changes, vertex.lower, vertex.upper, column)
         fork = _Fork(column, threshold, float(vertex.x[column]), vertex.bound, changes, fresh, vertex.start)
         self._push(fork, choice, number, depth + 1, bound)
         return "branched"

@@ -19,6 +19,7 @@ from bnc.search.steps import fix_by_reduced_costs, propagate
 from bnc.search.vertex import Vertex
 
 _WORK_PER_INVERSE_ROW = 5000
+_MISSES_PER_PENALTY = 2
 
 
 class Descent(Protocol):
@@ -35,7 +36,7 @@ SubSearch = Callable[[State, Vertex, Floats, Floats, int], None]
 class Visit:
     """One call of a plug-in at a vertex, as a context. However it moves the LP, it leaves it as it was."""
 
-    __slots__ = "_mark", "_points", "_work", "descend", "name", "origin", "state", "sub_search"
+    __slots__ = "_mark", "_points", "_value", "_work", "descend", "name", "origin", "state", "sub_search"
 
     def __init__(
         self, state: State, vertex: Vertex, name: str, descend: Descent, sub_search: SubSearch | None = None
@@ -50,16 +51,19 @@ class Visit:
         )
         self._points: list[weakref.ref[Point]] = []  # a long dive must not pile them up
         self._mark: int | None = None
-        self._work = state.run.stats.work
+        self._work, self._value = state.run.stats.work, state.value
 
     def __enter__(self) -> Visit:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
+        state = self.state
         for point in filter(None, (reference() for reference in self._points)):
             object.__setattr__(point, "_lp", None)
         self._points = []
-        self.state.spent[self.name] += self.state.run.stats.work - self._work
+        if work := state.run.stats.work - self._work:
+            misses = state.misses[self.name] = 0 if state.value < self._value else state.misses[self.name] + 1
+            state.spent[self.name] += work * (1 + misses // _MISSES_PER_PENALTY)
         if kind is None:
             self.go_home()
 

@@ -88,6 +88,8 @@ class CliqueSettings(Schedule):
 class LazyRoundingSettings(CliqueSettings):
     """The model's lazy rows, as found at random roundings of a fractional point."""
 
+    enabled: bool | None = None
+    """Separate this family. By default the paper's models with lazy rows do, as long as `modular` is on."""
     tries: int = field(default=6, metadata={"minimum": 1})
     """Roundings in a round."""
 

@@ -23,6 +23,15 @@ def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:
 
 def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc.Schedule]]:
     """The families that are switched on, each named as its section of the settings."""
+    is_generic = config.model != "strong" and config.modular.enabled
+    if _is_on(config.lazy_rounding.enabled, is_generic and not config.model.startswith(("bri", "jov"))):
+        yield "lazy_rounding", bnc.LazyRounding(config.lazy_rounding.tries), config.lazy_rounding
+    if _is_on(config.cliques.enabled, is_generic):
+        yield "cliques", bnc.CliqueCuts(), config.cliques
+    if _is_on(config.mir.enabled, is_generic and config.rounding.enabled):
+        yield "mir", bnc.MirCuts(max_starts=config.mir.max_cuts), config.mir
+    if config.gomory.enabled:
+        yield "gomory", bnc.GomoryCuts(config.gomory.max_cuts, config.gomory.max_length, 0), config.gomory
     for name, family in (("face", config.face), ("modular", config.modular)):
         if family.enabled:
             limits = family.max_length, family.max_coefficient, family.first_length
@@ -36,9 +45,8 @@ def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc
         )
 
 
-def add_generic_cuts(solver: bnc.Solver, config: Config) -> None:
-    for name, separator, schedule in generic_separators(config):
-        solver.add_separator(separator, schedule, name=name)
+def _is_on(switch: bool | None, default: bool) -> bool:
+    return default if switch is None else switch
 
 
 def add_generic_heuristics(solver: bnc.Solver, config: Config) -> None:

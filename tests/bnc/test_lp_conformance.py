@@ -1,8 +1,13 @@
 """One suite for both LP back ends."""
 
+import os
 import re
+import signal
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -151,8 +156,6 @@ def test_missing_gurobi_points_to_highs(monkeypatch):
 
 
 def test_missing_licence_points_to_highs(monkeypatch):
-    import threading
-
     from bnc.lp import gurobi
 
     def refuse(**_):
@@ -171,3 +174,59 @@ def test_small_licence_points_to_highs():
         assert re.search(r"licence is too small.*2500 columns.*--lp highs", str(error))
     else:
         pytest.skip("this Gurobi licence has no size limit")
+
+
+def test_gurobi_environments_are_disposed(monkeypatch):
+    from bnc.lp import gurobi
+
+    made, disposed = [], []
+
+    class Counted(gurobi.gp.Env):
+        def __init__(self, **arguments):
+            super().__init__(**arguments)
+            made.append(id(self))
+
+        def dispose(self):
+            disposed.append(id(self))
+            super().dispose()
+
+    monkeypatch.setattr(gurobi, "_thread", threading.local())
+    monkeypatch.setattr(gurobi.gp, "Env", Counted)
+    bnc.Solver(covering_model(30), bnc.Parameters(lp="gurobi")).solve()
+    solver = bnc.Solver(covering_model(30), bnc.Parameters(lp="gurobi"))
+    solver.add_separator(SimpleNamespace(separate=lambda point: 1 / 0))
+    with pytest.raises(ZeroDivisionError):
+        solver.solve()
+    assert len(made) == 2 and disposed == made
+
+
+def test_ctrl_c_inside_gurobi_is_not_swallowed(monkeypatch):
+    from bnc.lp.gurobi import GurobiLp
+
+    honest, calls = GurobiLp._poll, []
+
+    def press_once(*arguments):
+        if not calls:
+            calls.append(os.kill(os.getpid(), signal.SIGINT))
+        honest(*arguments)
+
+    monkeypatch.setattr(GurobiLp, "_poll", press_once)
+    assert bnc.Solver(covering_model(30), bnc.Parameters(lp="gurobi")).solve().status == "interrupted"
+
+
+@pytest.mark.parametrize("earlier", [None, 2])
+def test_highs_starts_no_workers_and_joins_those_of_its_thread(earlier):
+    import highspy
+
+    def solve():
+        if earlier:
+            other = highspy.Highs()
+            other.silent()
+            other.setOptionValue("threads", earlier)
+            other.addVar(0, 1)
+            other.run()
+        lp = load("highs", covering_model(30))
+        return lp.solve(np.inf, None).status, lp._highs.getOptionValue("threads")[1]
+
+    with ThreadPoolExecutor(1) as fresh:
+        assert fresh.submit(solve).result() == (LpStatus.OPTIMAL, earlier or 1)
