@@ -55,7 +55,7 @@ def test_a_kept_point_is_free_of_the_engine():
     )
     solver.solve()
     copy = pickle.loads(pickle.dumps(points[0]))
-    assert (copy.x == points[0].x).all() and copy.reduced_costs.any()
+    assert (copy.x == points[0].x).all() and (copy.reduced == points[0].reduced).all()
     with pytest.raises(ValueError, match="no LP"):
         _ = points[0].lp
     with pytest.raises(ValueError, match="only during the call"):
