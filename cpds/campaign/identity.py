@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from cpds.config import make_config, to_dict
-from cpds.config.models import UserSeparator
+from cpds.config.plugins import UserSeparator
 
 _SCHEDULE = (
     "every max_depth root_rounds node_rounds stall_rounds min_gain max_cuts order max_parallelism delay"

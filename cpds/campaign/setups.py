@@ -26,7 +26,7 @@ _CAMPAIGN_KEYS = ("networks", "k", "seeds", "shuffle", "zero_injection", "memory
 
 def read_setups(configs: Any, shared: Mapping[str, Any], folder: Path) -> list[Setup]:
     """`shared` holds the settings at the top of the file, which every configuration may override."""
-    setups = []
+    setups, folder = [], folder.absolute()  # so that a path may be anchored twice
     for name, given in table(configs, "configs").items():
         own = table(given, f"configs.{name}")
         with naming(f"configs.{name}"):

@@ -94,7 +94,7 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
             'networks is missing; above the first [table], write for example networks = ["case300"]'
         )
     settings = merge_layers(
-        *(anchor_paths({k: v for k, v in own.items() if k not in _KEYS}, folder) for own, folder in layers)
+        *(anchor_paths({k: v for k, v in own.items() if k not in _KEYS}, at.absolute()) for own, at in layers)
     )
     seeds = counts(keys.get("seeds", 0), "seeds")
     if max(seeds) > _MAX_SEED:
