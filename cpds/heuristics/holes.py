@@ -46,8 +46,9 @@ Totals = Any  # one record of TOTALS
 
 @leaf_kernel
 def _random(totals: Totals, count: int) -> int:
-    totals.random = totals.random * 6364136223846793005 + 1442695040888963407
-    return ((totals.random >> 33) & 0x7FFFFFFF) * count >> 31
+    """Multiply-with-carry, which unlike a 64-bit congruential generator never overflows."""
+    totals.random = (totals.random & 0xFFFFFFFF) * 2_047_483_590 + (totals.random >> 32)
+    return (totals.random & 0xFFFFFFFF) * count >> 32
 
 
 @leaf_kernel
