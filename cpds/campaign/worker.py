@@ -9,6 +9,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
+from bnc.jit import set_mode
 from cpds.campaign.channel import messages, send
 from cpds.campaign.execute import Executor
 from cpds.campaign.watch import Watch
@@ -20,6 +21,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(sys.stderr.fileno(), 1)
     faulthandler.enable()
+    set_mode("compiled")  # runs are timed
     # A batch system signals every process of a job. That is the campaign's end, not this run's result.
     for stop in signal.SIGINT, signal.SIGTERM:
         signal.signal(stop, lambda *_: None)

@@ -1,28 +1,282 @@
+import importlib
+import json
 import os
 import subprocess
 import sys
+import time
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
 
-INNER = "from bnc.jit import kernel\n\n@kernel\ndef inner():\n    return {}\n"
-OUTER = "from bnc.jit import kernel\nfrom inner import inner\n\n@kernel\ndef outer():\n    return inner()\n"
+import numba
+import numpy as np
+import pytest
+
+from bnc.compilation import background, cache, dispatch
+from bnc.compilation.interpreter import Abandoned
+from bnc.jit import clock, kernel, leaf_kernel, set_mode
+
+ROOT = Path(__file__).parents[2]
+INNER = "from bnc.jit import kernel\nVALUES = ({}, 0)\n\n@kernel\ndef inner():\n    return VALUES[0]\n"
+OUTER = """from bnc.jit import kernel
+from .inner import inner
+
+@kernel
+def outer(shift):
+    return inner() + shift
+"""
+_numbers = count()
 
 
-def run(folder, value, **environment):
-    (folder / "inner.py").write_text(INNER.format(value))
-    if not (folder / "outer.py").exists():
-        (folder / "outer.py").write_text(OUTER)
-    command = [sys.executable, "-B", "-c", "import outer; print(outer.outer())"]
-    inherited = {name: text for name, text in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    done = subprocess.run(
-        command, cwd=folder, env=inherited | environment, capture_output=True, text=True, check=True
-    )
-    return int(done.stdout), "Compiling" in done.stderr
+class Package:
+    """Two kernels in two files, which each `load` imports as a new process would."""
+
+    def __init__(self, folder):
+        self.name = f"kernels{next(_numbers)}"
+        self.path = folder / self.name
+        self.path.mkdir()
+        (self.path / "__init__.py").touch()
+        (self.path / "outer.py").write_text(OUTER)
+        self.write(1)
+
+    def write(self, value):
+        (self.path / "inner.py").write_text(INNER.format(value))
+
+    def load(self):
+        for name in [name for name in sys.modules if name.split(".")[0] == self.name]:
+            del sys.modules[name]
+        importlib.invalidate_caches()
+        return importlib.import_module(f"{self.name}.outer").outer
+
+    def run(self):
+        """The value, and whether it took a compilation."""
+        outer = self.load()
+        return outer(0), bool(outer.stats.cache_misses)
+
+    def files(self, pattern="*"):
+        return sorted((self.path / "__pycache__").glob(pattern))
+
+    def start(self, code="", **environment):
+        script = f"{code}\nfrom {self.name}.outer import outer\nprint(outer(0), outer(0.5))"
+        inherited = {name: text for name, text in os.environ.items() if not name.startswith("NUMBA_")}
+        inherited |= {"PYTHONPATH": str(ROOT), "BNC_KERNELS": "compiled"}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, "-B", "-c", script]
+        return subprocess.Popen(command, cwd=self.path.parent, env=inherited | environment, **pipes)
 
 
-def test_the_cache_is_used_until_a_called_kernel_changes(tmp_path):
-    assert [run(tmp_path, value) for value in (1, 1, 22)] == [(1, True), (1, False), (22, True)]
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(dispatch, "_mode", "compiled")
+    numba.config.reload_config()
+    return Package(tmp_path)
 
 
-def test_kernels_work_where_no_cache_can_be_written(tmp_path):
-    blocked = tmp_path / "__pycache__"
+@pytest.fixture
+def requests(monkeypatch, package):
+    """The mode `auto`, with a list in place of the background process."""
+    asked = []
+    monkeypatch.setattr(background, "request", lambda function, _: asked.append(function.__name__))
+    monkeypatch.setattr(dispatch, "_FREE_SECONDS", np.inf)
+    set_mode("auto")
+    return asked
+
+
+def test_the_cache_is_used_until_a_called_kernel_changes(package):
+    assert [package.run(), package.run()] == [(1, True), (1, False)]
+    (package.path / "outer.py").write_text(f"# A comment moves every line.\n{OUTER}")
+    assert package.run() == (1, False)
+    package.write(22)
+    assert package.run() == (22, True) and len(package.files()) == 1
+
+
+def test_a_change_is_also_seen_through_a_module(package):
+    through = OUTER.replace(".inner import", ". import").replace("inner()", "inner.inner()")
+    (package.path / "outer.py").write_text(through)
+    assert package.run() == (1, True)
+    package.write(2)
+    assert package.run() == (2, True)
+
+
+def test_an_edit_after_the_import_leaves_no_stale_code(package, requests):
+    outer = package.load()
+    package.write(2)
+    (package.path / "outer.py").write_text(OUTER.replace("+ shift", "* shift"))
+    assert outer(5) == 6
+    set_mode("compiled")
+    assert package.load()(5) == 10
+
+
+@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-9], lambda data: data[:-1] + b"?"])
+def test_a_damaged_file_is_a_miss_and_is_mended(package, damage):
+    package.run()
+    (file,) = package.files()
+    file.write_bytes(damage(file.read_bytes()))
+    assert [package.run(), package.run()] == [(1, True), (1, False)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file sizes")
+def test_a_full_disk_neither_ends_the_run_nor_leaves_stale_code(package):
+    package.run()
+    package.write(2)
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
+    assert package.start(full).communicate(timeout=180)[0] == "2 2.5\n"
+    assert not package.files("*.tmp") and package.run() == (2, True)
+
+
+def test_kernels_work_where_no_cache_can_be_written(package, monkeypatch):
+    blocked = package.path / "__pycache__"
     blocked.write_text("a file, so that not even root can make this folder")
-    assert run(tmp_path, 1, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (1, True)
+    monkeypatch.setenv("HOME", str(blocked))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
+    assert [package.run(), package.run()] == [(1, True), (1, True)]
+
+
+def test_kernels_are_cached_where_files_cannot_be_locked(package, monkeypatch):
+    def refuse(_):
+        raise OSError("No locks available")
+
+    monkeypatch.setattr(cache, "_try_lock", refuse)
+    assert [package.run(), package.run()] == [(1, True), (1, False)]
+
+
+def test_several_processes_fill_one_cache(package):
+    outputs = [process.communicate(timeout=180) for process in [package.start() for _ in range(3)]]
+    assert [printed for printed, _ in outputs] == ["1 1.5\n"] * 3
+    assert any("Compiling" in messages for _, messages in outputs)
+    outer = package.load()
+    assert (outer(0), outer(0.5), len(package.files("*.kernel"))) == (1, 1.5, 2)
+    assert not outer.stats.cache_misses
+
+
+def test_a_first_run_compiles_nothing_and_still_fills_the_cache(package):
+    assert package.start(BNC_KERNELS="auto").communicate(timeout=180) == ("1 1.5\n", "")
+    deadline = time.monotonic() + 180  # only so that a broken test ends
+    while len(package.files("*.kernel")) < 2:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    assert package.run() == (1, False)
+
+
+def test_a_kernel_is_compiled_at_once_if_the_background_never_delivered_it(package, requests):
+    assert [package.run(), package.run(), requests] == [(1, False), (1, False), ["outer"] * 2]
+    os.utime(*package.files("*.lock"), (0, 0))
+    assert package.run() == (1, True) and len(package.files()) == 1
+
+
+def test_an_unknown_mode_is_named():
+    with pytest.raises(ValueError, match="one of auto, compiled, interpreted, not 'fast'"):
+        set_mode("fast")
+
+
+class Mixed(NamedTuple):
+    small: np.ndarray
+    flags: np.ndarray
+    records: np.ndarray
+
+
+@leaf_kernel
+def scramble(value, factor=48271):
+    return value * factor << 45 >> 7
+
+
+@kernel
+def awkward(data, seed):
+    """What plain numpy would compute otherwise."""
+    total, found = 0, [0][:0]
+    for i in range(len(data.small)):
+        record = data.records[i]
+        record.count += data.flags[i] + (data.small[i] > 9) - (not data.flags[i])
+        total += data.small[i] * data.small[i] * 100_000 + scramble(seed + i) % 1000 - -record.count
+        total += (1 << 63 - i % 2) // 2**60 + ~record.mark
+        if total == 1:
+            found.append(data.small[i])
+    return total, np.array(found)
+
+
+@kernel
+def count_up(counts, rounds):
+    for _ in range(rounds):
+        counts[0] += 1
+    return 1 // counts[1]
+
+
+def test_interpreted_arithmetic_is_the_machines():
+    def mixed():
+        rng, records = np.random.default_rng(0), np.zeros(50, [("count", "i4"), ("mark", "?")])
+        records["mark"] = rng.random(50) < 0.5
+        return Mixed(rng.integers(-30_000, 30_000, 50).astype(np.int16), rng.random(50) < 0.5, records)
+
+    ours, theirs = mixed(), mixed()
+    (total, found), (expected, nothing) = awkward.interpreter.run(ours, 3), awkward(theirs, 3)
+    assert awkward.interpreter.is_exact and (type(total), total, found.dtype) == (
+        int,
+        expected,
+        nothing.dtype,
+    )
+    assert ours.records.tolist() == theirs.records.tolist()
+
+
+def test_an_abandoned_call_leaves_its_arguments_as_they_were():
+    counts, answers = np.array([7, 1]), iter([True, True, False])
+    with pytest.raises(Abandoned):
+        count_up.interpreter.attempt((counts, 10**12), lambda: next(answers))
+    assert counts.tolist() == [7, 1]
+
+
+def test_a_long_call_and_an_error_go_on_in_machine_code(requests, monkeypatch):
+    monkeypatch.setattr(dispatch, "find_entry", lambda *_: None)
+    fresh, counts = kernel(count_up.py_func), np.array([0, 1])
+    assert fresh(counts, 5) == 1 and not fresh.signatures
+    with pytest.raises(ZeroDivisionError):
+        fresh(np.array([0, 0]), 5)
+    monkeypatch.setattr(dispatch, "_FREE_SECONDS", 0)
+    fresh = kernel(count_up.py_func)
+    assert fresh(counts, 10**8) == 1 and fresh.signatures and counts[0] == 10**8 + 5
+
+
+def test_operations_that_round_differently_are_not_interpreted():
+    @kernel
+    def total(values):
+        return values.sum()
+
+    assert not total.interpreter.is_exact
+
+
+def test_the_clock_stands_still_while_a_kernel_is_interpreted(requests, monkeypatch):
+    readings = []
+    monkeypatch.setattr(dispatch, "find_entry", lambda *_: None)
+    fresh = kernel(count_up.py_func)
+    monkeypatch.setattr(fresh.interpreter, "attempt", lambda *_: readings.extend([clock(), clock()]))
+    fresh(np.array([0, 1]), 1)
+    assert readings[0] == readings[1] < clock()
+
+
+RUNS = """
+import json, cpds
+def runs():
+    paper = {"model": "efps", "efps.enabled": True, "rounding.enabled": True, "node_limit": 4}
+    cases = ("case118", 2, {}), ("case57", 2, {"reductions.enabled": False}), ("case30", 1, paper)
+    results = [cpds.solve(name, k, config=settings | {"seed": 3}).to_dict() for name, k, settings in cases]
+    figures = "nodes", "lp_iterations", "lp_bound", "root_bound"
+    return json.dumps([[result["placement"], *map(result["stats"].get, figures)] for result in results])
+"""
+NEVER_IMPATIENT = """
+from bnc.compilation import background, dispatch
+background.request, dispatch._FREE_SECONDS = lambda *_: None, float("inf")
+"""
+
+
+@pytest.mark.parametrize("environment", [{"NUMBA_DISABLE_JIT": "1"}, {"BNC_KERNELS": "auto"}], ids=str)
+def test_a_seed_gives_the_same_run_without_any_compilation(tmp_path, environment):
+    """With `auto`, this fails if a kernel on the default path uses what docs/compilation.md rules out."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path)} | environment
+    command = [sys.executable, "-c", f"{NEVER_IMPATIENT}{RUNS}print(runs())"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
+    assert (done.stderr, list(tmp_path.rglob("*.kernel"))) == ("", [])
+    exec(RUNS, names := {})
+    assert json.loads(done.stdout) == json.loads(names["runs"]())

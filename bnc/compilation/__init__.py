@@ -1,0 +1,1 @@
+"""How kernels are interpreted, compiled and cached. The interface is `bnc.jit`."""

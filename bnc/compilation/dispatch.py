@@ -1,0 +1,198 @@
+"""Whether a call of a kernel is interpreted, or runs machine code from the cache or from the compiler."""
+
+import gc
+import multiprocessing
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any, Literal, get_args
+
+from numba.core import config, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import OmittedArg
+from numba.core.registry import CPUDispatcher
+
+from bnc.compilation import background
+from bnc.compilation.cache import Entry, find_entry
+from bnc.compilation.callees import Callee
+from bnc.compilation.clock import paused
+from bnc.compilation.inspection import call_tree, codes
+from bnc.compilation.interpreter import Abandoned, Interpreter
+
+Mode = Literal["auto", "compiled", "interpreted"]
+Signature = tuple[Any, ...]
+
+_MODES = get_args(Mode)
+_FREE_SECONDS = 3.0
+"""A process interprets for this long before it compiles anything, which sees small inputs through."""
+_SECONDS_PER_BYTE = 1.5e-4
+"""After that, a kernel is interpreted for about half of what compiling its bytecode takes."""
+_PATIENCE_SECONDS = 30
+"""With another process that is compiling the same kernel."""
+_OVERDUE_SECONDS = 120
+"""If a kernel was requested this long ago and is still missing, background processes do not survive here."""
+_NOTICE = "Compiling numba kernels, which takes up to half a minute. Later runs load them from a cache."
+
+_mode: Mode | None = None
+_interpreted_seconds = 0.0
+
+
+def set_mode(mode: Mode) -> None:
+    """How kernels run that have no machine code in this process yet. It overrides `BNC_KERNELS`."""
+    global _mode
+    if mode not in _MODES:
+        raise ValueError(f"the mode must be one of {', '.join(_MODES)}, not {mode!r}")
+    _mode = mode
+
+
+def _current_mode() -> str:
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return "interpreted"
+    mode = _mode or os.environ.get("BNC_KERNELS") or "auto"
+    if mode not in _MODES:
+        warnings.warn(f"BNC_KERNELS={mode} is ignored: it takes {', '.join(_MODES)}", stacklevel=1)
+        set_mode("auto")
+        return "auto"
+    return mode
+
+
+@dataclass
+class _Variant:
+    """A kernel for one tuple of argument types."""
+
+    entry: Entry | None
+    seconds_left: float | None = None
+    """Of its own allowance for being interpreted."""
+    is_interpreted: bool = True
+
+
+class Kernel(CPUDispatcher):
+    """numba calls machine code that it already has directly, and asks `_compile_for_args` otherwise."""
+
+    py_func: Any
+    overloads: Any
+
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        super().__init__(function, {}, options)
+        self._variants: dict[Signature, _Variant] = {}
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What a kernel that names this one gets."""
+        return types.Dispatcher(self._callee)
+
+    @cached_property
+    def _callee(self) -> Callee:
+        return Callee(self.py_func, self.targetoptions)
+
+    @cached_property
+    def interpreter(self) -> Interpreter:
+        return Interpreter(self.py_func)
+
+    def fill_cache(self, signature: Signature) -> None:
+        """Unless another process is doing so."""
+        if entry := self._variant(signature).entry:
+            with entry.claimed(patience=0) as is_ours:
+                if is_ours and not self._load(signature):
+                    self._build(signature, partial(self.compile, signature))
+
+    def _compile_for_args(self, *args: Any) -> Callable[..., Any]:
+        mode = _current_mode()
+        if mode == "interpreted":
+            return lambda *args: self.interpreter.run(*_values(args))
+        signature = tuple(
+            types.Omitted(arg.value) if isinstance(arg, OmittedArg) else self.typeof_pyval(arg)
+            for arg in args
+        )
+        if loaded := self._load(signature):
+            return loaded
+        if mode == "auto" and self._variant(signature).is_interpreted:
+            return partial(self._try_interpreter, signature)
+        return self._compile_now(signature, args)
+
+    def _try_interpreter(self, signature: Signature, *args: Any) -> Any:
+        variant = self._variant(signature)
+        with paused(), suppress(Abandoned):
+            if variant.seconds_left is None:
+                self._order(signature)
+                tree = (code for function in call_tree(self.py_func) for code in codes(function.__code__))
+                variant.seconds_left = _SECONDS_PER_BYTE * sum(len(code.co_code) for code in tree)
+            return self._interpret(variant, variant.seconds_left, _values(args))
+        variant.is_interpreted = False
+        return self._compile_now(signature, args)(*args)
+
+    def _order(self, signature: Signature) -> None:
+        """Have it compiled in the background. Where that cannot work, interpreting would go on for ever."""
+        if entry := self._variant(signature).entry:
+            if not background.can_import(self.py_func) or entry.note_wanted() > _OVERDUE_SECONDS:
+                raise Abandoned
+            background.request(self.py_func, signature)
+
+    def _interpret(self, variant: _Variant, seconds_left: float, args: tuple[Any, ...]) -> Any:
+        global _interpreted_seconds
+        started = time.thread_time()
+        deadline = started + max(seconds_left, _FREE_SECONDS - _interpreted_seconds)
+
+        def is_worthwhile() -> bool:
+            return time.thread_time() < deadline and not (variant.entry and variant.entry.exists())
+
+        try:
+            return self.interpreter.attempt(args, is_worthwhile)
+        finally:
+            seconds = time.thread_time() - started
+            variant.seconds_left = seconds_left - seconds
+            _interpreted_seconds += seconds
+
+    def _compile_now(self, signature: Signature, args: tuple[Any, ...]) -> Callable[..., Any]:
+        entry = self._variant(signature).entry
+        with global_compiler_lock, paused(), entry.claimed(_PATIENCE_SECONDS) if entry else nullcontext():
+            if loaded := self._load(signature):
+                return loaded
+            _announce()
+            return self._build(signature, partial(super()._compile_for_args, *args))  # type: ignore[misc]
+
+    def _load(self, signature: Signature) -> Callable[..., Any] | None:
+        with global_compiler_lock:
+            entry = self._variant(signature).entry
+            if signature not in self.overloads and entry and (result := entry.load()):
+                self.add_overload(result)
+            return self.overloads[signature].entry_point if signature in self.overloads else None
+
+    def _build(self, signature: Signature, compile_it: Callable[[], Any]) -> Callable[..., Any]:
+        with _without_collections():
+            entry_point = compile_it()
+        if (entry := self._variant(signature).entry) and signature in self.overloads:
+            entry.save(self.overloads[signature])
+        return entry_point
+
+    def _variant(self, signature: Signature) -> _Variant:
+        if signature not in self._variants:
+            self._variants[signature] = _Variant(find_entry(self.py_func, self.targetoptions, signature))
+        return self._variants[signature]
+
+
+def _values(args: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(arg.value if isinstance(arg, OmittedArg) else arg for arg in args)
+
+
+@cache
+def _announce() -> None:
+    if multiprocessing.parent_process() is None:
+        print(_NOTICE, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """numba makes so many objects that looking for garbage among them takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
