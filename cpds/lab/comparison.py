@@ -34,7 +34,7 @@ class Measurement:
     satisfied: dict[str, int]
     """For each separator, how many of these cuts hold at the LP optimum after its round."""
     rows: bnc.Rows = field(compare=False, repr=False)
-    """The cuts."""
+    """The cuts: the most violated first, and of those the shortest."""
 
 
 @dataclass(frozen=True)

@@ -43,17 +43,24 @@ class _Recorder:
             max_depth=self.max_depth, root_rounds=never, node_rounds=never, stall_rounds=never
         )
         kept = self.parts.setdefault(part, [])
-        solver.add_separator(_Keeper(formulation, part, kept, self.limit), always, name="record")
+        keeper = _Keeper(formulation, part, kept, self.limit)
+        solver.add_separator(keeper, always, name="record")
+        solver.add_heuristic(keeper, bnc.Schedule(every=0), name="record first")
 
 
 @dataclass(frozen=True)
 class _Keeper:
-    """A separator that finds nothing."""
+    """A plug-in that finds nothing."""
 
     formulation: Formulation
     part: int
     kept: list[SavedPoint]
     limit: int
+
+    def propose(self, point: bnc.Point) -> None:
+        """Heuristics come first, and may end the search before any separator has seen its first point."""
+        if not self.kept:
+            self.separate(point)
 
     def separate(self, point: bnc.Point) -> None:
         if point.is_integral or len(self.kept) >= self.limit:

@@ -103,6 +103,7 @@ class _Round:
         found = found.take(found.violation(saved.x) > MIN_VIOLATION)
         distinct = {key: row for row, key in enumerate(_keys(found, saved.x))}
         cuts = found.take(np.array(sorted(distinct.values()), np.int64))
+        cuts = cuts.take(np.lexsort((cuts.lengths, -cuts.violation(saved.x).round(9))))
         bound, x = _solved(saved.lp, cuts) if len(cuts) else (-np.inf, saved.x)
         return _Round(seconds, cuts, set(distinct), bound, x)
 

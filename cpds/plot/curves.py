@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from cpds.errors import InputError
 from cpds.io.text import printable
-from cpds.plot.figures import BLUE, GREY, INK, ORANGE, PLAIN_TEXT
+from cpds.plot.figures import BLUE, GREY, INK, ORANGE, PLAIN_TEXT, Picture
 from cpds.result import Result
 from cpds.sweep import Sweep
 
@@ -66,7 +66,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
 
 
 def _chart(title: str, x_label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    figure = Picture(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot(xlabel=x_label, ylabel="PMUs")
     axes.set_title(printable(title), PLAIN_TEXT, loc="left")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -19,6 +19,7 @@ _ALL_PAIRS_UP_TO = 1000
 _PIVOTS = 80
 _NEAR_PAIRS_PER_BUS = 150
 _PASSES = 30
+_CLEARED_UP_TO = 300_000  # buses times arcs
 
 _Terms = tuple[Ints, Ints, Floats, Floats, Floats]
 """Two buses, their distance in the graph, and the weight with which each of them is moved."""
@@ -26,7 +27,8 @@ _Terms = tuple[Ints, Ints, Floats, Floats, Floats]
 
 def compute_positions(instance: Instance) -> Floats:
     size = instance.num_buses
-    graph = csr_array((np.ones(len(instance.indices)), instance.indices, instance.indptr), (size, size))
+    arrays = instance.indices.astype(np.int32), instance.indptr.astype(np.int32)  # as scipy 1.13 needs them
+    graph = csr_array((np.ones(len(instance.indices)), *arrays), (size, size))
     component = connected_components(graph, directed=False)[1]
     order = np.argsort(component, kind="stable")
     graph = graph[order][:, order]
@@ -41,6 +43,22 @@ def compute_positions(instance: Instance) -> Floats:
     return positions
 
 
+def scale_positions(coordinates: Floats) -> Floats | None:
+    """In our unit, with buses that would cover each other moved apart; `None` if they are of no use."""
+    if not (abs(coordinates) < 1e100).all() or len(places := np.unique(coordinates, axis=0)) < 2:
+        return None
+    points = (coordinates - places.min(axis=0)) * CLEARANCE / spacing_of(places)
+    if len(places) < len(points):
+        points += np.random.default_rng(0).normal(scale=0.01, size=points.shape)
+    _spread(points)
+    return points
+
+
+def spacing_of(points: Floats) -> float:
+    """The distance that three in four buses keep from the nearest other."""
+    return float(np.percentile(KDTree(points).query(points, [2])[0], 25)) if len(points) > 1 else CLEARANCE
+
+
 def _draw(graph: csr_array, rng: np.random.Generator) -> Floats:
     size = graph.shape[0]
     pivots, distances = _pivots(graph, min(size, _PIVOTS if size < 30_000 else _PIVOTS // 2))
@@ -51,7 +69,9 @@ def _draw(graph: csr_array, rng: np.random.Generator) -> Floats:
     shuffled: list[np.ndarray] = [column[shuffle] for column in terms]
     first, second, distance, first_weight, second_weight = shuffled
     _descend(points, first, second, distance, first_weight, second_weight, steps)
-    _spread(points, min(200, max(10, 200_000 // size)))
+    if size * graph.nnz <= _CLEARED_UP_TO:
+        _clear_lines(points, *triu(graph).nonzero())
+    _spread(points)
     points -= points.mean(axis=0)
     return points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # the long side lies flat
 
@@ -127,9 +147,26 @@ def _descend(
             points[v, 1] += move * dy
 
 
-def _spread(points: Floats, rounds: int) -> None:
+def _clear_lines(points: Floats, first: Ints, second: Ints) -> None:
+    """Push buses and the lines that pass close to them apart."""
+    for _ in range(40):
+        chord = points[second] - points[first]
+        length = np.hypot(*chord.T) + 1e-9
+        forward = chord / length[:, None]
+        left = forward[:, ::-1] * (-1, 1)
+        share = (points @ forward.T - (points[first] * forward).sum(axis=1)) / length
+        side = points @ left.T - (points[first] * left).sum(axis=1)
+        bus, line = np.nonzero((abs(side) < 0.6 * CLEARANCE) & (share > 0.05) & (share < 0.95))
+        side, share = side[bus, line, None], share[bus, line, None]
+        push = 0.25 * (np.copysign(0.6 * CLEARANCE, side) - side) * left[line]
+        for moved, weight in (bus, 1), (first[line], share - 1), (second[line], -share):
+            np.add.at(points, moved, weight * push)
+        _spread(points, 2)
+
+
+def _spread(points: Floats, rounds: int | None = None) -> None:
     """Push each bus away from the nearest ones that would cover it."""
-    for _ in range(rounds):
+    for _ in range(rounds or min(200, max(10, 200_000 // len(points)))):
         gap, other = KDTree(points).query(points, [2, 3, 4], distance_upper_bound=CLEARANCE)
         bus, rank = np.nonzero(gap < 0.98 * CLEARANCE)
         if not len(bus):

@@ -46,6 +46,7 @@ def solve(
     installed: Any = None,
     forbidden: Any = None,
     monitored: Any = None,
+    columns: str | Sequence[str | int] | None = None,
     start: Any = None,
     lower_bound: int = 0,
     certificate: FilePath | None = None,
@@ -69,6 +70,7 @@ def solve(
         installed=installed,
         forbidden=forbidden,
         monitored=monitored,
+        columns=columns,
         **settings,
     )
     return run(loaded, k, parameters, start=start, lower_bound=lower_bound, certificate=certificate, log=log)

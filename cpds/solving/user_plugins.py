@@ -21,7 +21,7 @@ from cpds.separation.user import METHODS, load_plugin
 from cpds.solving.cut_check import CutCheck
 
 _WHY_IDLE = {
-    "separator": "no LP optimum was fractional where its schedule lets it run",
+    "separator": "the search ended before its turn came at a fractional point",
     "heuristic": "no node was left open after its cuts",
     "branching rule": "the search never branched",
     "node order": "the search never branched",
