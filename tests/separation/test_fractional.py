@@ -5,6 +5,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import cpds
 from bnc import Schedule
@@ -12,6 +13,7 @@ from cpds.config import Config
 from cpds.config.models import EfpsSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
+from cpds.models.families import two_cycles
 from cpds.separation.fractional import CycleSeparator
 from cpds.theory import Theory
 from tests.oracle import brute_force, random_instance
@@ -82,6 +84,32 @@ def test_a_negative_arc_lies_on_a_violated_two_cycle():
     negative = [cycles for _, _, cycles, _ in enumerated() if any(sum(e) > 1 for c in cycles for e in c)]
     assert len(negative) > 20
     assert all(worst(cycle for cycle in cycles if len(cycle) == 2) > 0 for cycles in negative)
+
+
+def test_under_init_only_a_cycle_that_never_turns_back_is_violated():
+    violated = 0
+    for seed in range(100):
+        rng, count = np.random.default_rng(seed), 5 + seed % 5
+        lines = [(v, v - 1 if rng.random() < 0.8 else 0) for v in range(1, count)] + [(0, count - 1)]
+        layout = Layout.of(Instance.from_edges(count, lines, rng.random(count) < 0.6).with_k(1))
+        grid, theory, init = layout.instance, Theory(layout.instance), two_cycles(layout)
+        arcs = list(zip(grid.tails.tolist(), grid.indices.tolist(), strict=True))
+        has_ring = bool(nx.cycle_basis(nx.Graph(theory.propagations)))
+        cycles = [cycle for cycle in nx.simple_cycles(theory.precedence_digraph()) if len(cycle) > 2]
+        for cycle in cycles[:: 1 + len(cycles) // 6]:
+            efps = [layout.y[arcs.index(propagation)] for propagation in theory.efps(cycle)]
+            cost = -np.bincount(efps, minlength=layout.num_columns)
+            x = linprog(cost, init.matrix(layout.num_columns), init.upper, bounds=(0, 1)).x
+            y, violation = (
+                dict(zip(arcs, layout.values(layout.y, x), strict=True)),
+                x[efps].sum() - len(cycle) + 1,
+            )
+            for t, v, after in zip(cycle, cycle[1:] + cycle[:1], cycle[2:] + cycle[:2], strict=True):
+                onward = set(theory.phi((t, v))) - set(theory.phi((after, v)))
+                assert violation <= sum(y[propagation] for propagation in onward) + 1e-6
+            assert has_ring or violation < 1e-6
+            violated += violation > 0.1
+    assert violated > 5
 
 
 def test_clamped_is_exact_for_clamped_sums():
