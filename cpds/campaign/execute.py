@@ -15,7 +15,7 @@ import cpds
 from cpds.campaign import environment
 from cpds.campaign.external import Answer, objections, shuffled
 from cpds.campaign.job import Job, Setup, digest
-from cpds.campaign.record import Record, failure, make_record
+from cpds.campaign.record import ARCHIVE, Record, failure, make_record
 from cpds.campaign.source import plugin_entries
 from cpds.campaign.watch import SETUP_SECONDS, Watch
 from cpds.config import make_config
@@ -35,6 +35,7 @@ LEFTOVER_MB = 100
 class Executor:
     def __init__(self, watch: Watch, scratch: Path) -> None:
         self._watch, self._scratch = watch, scratch
+        self._certificate = scratch / "certificate.zip"
         self._warm: set[str] = set()
         self._leftover_mb = 0.0
         self._raised = False
@@ -74,18 +75,20 @@ class Executor:
         gc.freeze()  # the collection before each run then has little to look at
 
     def _measure(self, job: Job) -> Record:
-        original, limit = job.network.instance, job.settings["time_limit"]
+        original = job.network.instance
         before_mb = environment.resident_mb()
         for _ in range(ATTEMPTS):
             instance = shuffled(original, job.seed) if job.shuffle and job.seed else original
             gc.collect()
             has_peak = environment.reset_peak()
-            self._watch.allow(None if limit is None else limit + job.limits.grace)
+            self._watch.allow(_allowance(job))
             wall, cpu = time.perf_counter(), time.process_time()
             answer = self._solve(job.setup, instance, job.k, job.settings)
             wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
             if self._watch.compile_seconds <= COMPILE_SHARE * wall:
                 break
+        off_the_clock = answer.stats.get("check_seconds", 0.0)  # the check of users' cuts
+        wall, cpu = max(wall - off_the_clock, 0.0), max(cpu - off_the_clock, 0.0)
         measured = {"cpu_seconds": cpu, "compile_seconds": self._watch.compile_seconds}
         if has_peak:
             measured["memory_mb"] = environment.peak_mb()
@@ -96,7 +99,22 @@ class Executor:
         if found := objections(original.with_k(job.k), outcome):
             claim = {name: outcome[name] for name in ("status", "objective", "lower_bound", "placement")}
             return failure(job, "invalid", "; ".join(found)[:1000], wall, claim=claim, **measured)
+        if job.setup.certify:
+            measured |= self._verify(original, answer)
+            outcome[ARCHIVE] = self._certificate.read_bytes()
         return make_record(job, outcome, **measured)
+
+    def _verify(self, instance: Instance, result: cpds.Result) -> dict[str, Any]:
+        from cpds.verify import verify
+
+        self._watch.allow(None)
+        started = time.perf_counter()
+        verdict = verify(instance, result, certificate=self._certificate)
+        return {
+            "certified": "yes" if verdict.valid else "no",
+            "verify_seconds": time.perf_counter() - started,
+            "message": "; ".join(verdict.faults)[:1000],
+        }
 
     def _solve(self, setup: Setup, instance: Instance, k: int | None, settings: dict[str, Any]) -> Any:
         if setup.plugins:
@@ -106,12 +124,22 @@ class Executor:
         if setup.solver is None:
             if settings["node_limit"] == 1:  # reports draw a root's course from its trace
                 settings = settings | {"trace": True}
-            return cpds.solve(instance, k, config=settings)
+            return cpds.solve(
+                instance, k, config=settings, certificate=self._certificate if setup.certify else None
+            )
         solver = load_target(setup.solver.target(self._scratch), "solver")
         answer = solver(instance.with_k(k), make_config(settings), **setup.options)
         if not isinstance(answer, Answer | cpds.Result):
             raise TypeError(f"{setup.solver.label} returned a {type(answer).__name__}, not a campaign Answer")
         return answer
+
+
+def _allowance(job: Job) -> float | None:
+    """Seconds after which a run counts as hung. Writing a certificate may take as long as the search."""
+    config = make_config(job.settings)
+    if config.time_limit is None or config.check_seconds is None:
+        return None
+    return config.time_limit * (1 + job.setup.certify) + config.check_seconds + job.limits.grace
 
 
 def _practice_grid() -> Instance:

@@ -6,21 +6,19 @@ Every file is replaced in one step, so a reader or a resumed campaign never meet
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from cpds.campaign.job import Job
-from cpds.campaign.record import FORMAT_VERSION, Record
+from cpds.campaign.locking import exclusive
+from cpds.campaign.record import ARCHIVE, FORMAT_VERSION, Record
 from cpds.campaign.run import Run, k_text
 from cpds.campaign.table import from_csv, to_csv
 from cpds.errors import InputError
 from cpds.io.output import csv_text, write_atomically
 
-_LOCK = "campaign.lock"
 _PARTS = ("runs", "references")
 
 
@@ -41,22 +39,18 @@ class Folder:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """The right to write. The system takes the lock back when its process dies, however it dies."""
-        lock = FileLock(self.path / _LOCK, timeout=0)
-        try:
-            self._check_is_ours()
-            (self.path / "runs").mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"another campaign is running in {self.path}") from None
-        except OSError as error:
-            raise InputError(f"cannot write to the folder {self.path}: {error.strerror or error}") from None
-        try:
+        """The right to write."""
+        with ExitStack() as stack:
+            try:
+                self._check_is_ours()
+                (self.path / "runs").mkdir(parents=True, exist_ok=True)
+                stack.enter_context(exclusive(self.path))
+            except OSError as error:
+                cause = error.strerror or error
+                raise InputError(f"cannot write to the folder {self.path}: {cause}") from None
             if not self._manifest.exists():
                 self.write_plan("", "", [])
             yield
-        finally:
-            lock.release()
 
     def write_plan(
         self, title: str, source: str, jobs: Sequence[Job], references: Sequence[Job] = ()
@@ -71,6 +65,9 @@ class Folder:
         write_atomically(self._manifest, json.dumps(manifest) + "\n")
 
     def write_record(self, key: str, record: Record) -> None:
+        if archive := record.pop(ARCHIVE, None):
+            (self.path / "certificates").mkdir(exist_ok=True)
+            write_atomically(self.path / "certificates" / f"{key}.zip", archive)
         write_atomically(self._file(key), json.dumps(record, separators=(",", ":")) + "\n")
 
     def write_table(self, runs: Sequence[Run]) -> None:

@@ -56,12 +56,14 @@ class Setup:
     """The file behind each of the user's plug-ins in `settings`, in their order, with its setting's name."""
     label: str = ""
     """What reports show in place of the name."""
+    certify: bool = False
 
     def describe(self) -> dict[str, Any]:
         files: dict[str, Any] = {"separators": []}
         for setting, source in self.plugins:
             files.setdefault(setting, []).append(source.describe())
-        return {"solver": self.solver and self.solver.describe(), "options": self.options} | files
+        method = {"solver": self.solver and self.solver.describe(), "options": self.options} | files
+        return method | {"certify": True} if self.certify else method
 
 
 def default_setup(name: str, **settings: Any) -> Setup:

@@ -12,6 +12,8 @@ FORMAT_VERSION = 1
 """Of a campaign folder. Keys may be added within a version; none is removed or changes its meaning."""
 
 Record = dict[str, Any]
+ARCHIVE = "certificate_archive"
+"""Under this key, the bytes of a certificate travel from the worker to the folder."""
 
 
 def make_record(job: Job, outcome: dict[str, Any], **measured: Any) -> Record:

@@ -46,6 +46,10 @@ class Run:
     node_limit: int | None = None
     label: str = ""
     """The configuration's display name, if it has one."""
+    certified: str = ""
+    """`"yes"` if a checked certificate proves its bound, `"no"` if not, and empty if none was wanted."""
+    certificate_bytes: int | None = None
+    verify_seconds: float | None = None
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """Not in the CSV: `plugins`, `trace`, `settings`, `solver`, `limits`, `versions` and `machine`."""
 
@@ -70,6 +74,9 @@ class Run:
             **{name: _finite(stats.get(name)) for name in counts},
             time_limit=_finite(record["config"].get("time_limit")),
             node_limit=record["config"].get("node_limit"),
+            certified=run.get("certified", "no" if run.get("certify") else ""),
+            certificate_bytes=stats.get("certificate", {}).get("bytes"),
+            verify_seconds=run.get("verify_seconds"),
             lazy_rows=total("lazy", "kept"),
             lazy_seconds=total("lazy", "seconds"),
             cuts=total("separator", "kept", without="pool"),  # the pool only brings known cuts back

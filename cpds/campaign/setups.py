@@ -4,6 +4,7 @@ import inspect
 import json
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,12 @@ from cpds.separation import check_separators
 from cpds.separation.user import load_target
 
 MAX_GRID = 10_000
-_OWN_KEYS = ("grid", "solver", "options", "label")
+_OWN_KEYS = ("grid", "solver", "options", "label", "certify")
 _CAMPAIGN_KEYS = ("networks", "k", "seeds", "shuffle", "zero_injection", "memory_limit", "grace")
 
 
-def read_setups(configs: Any, shared: Mapping[str, Any], folder: Path) -> list[Setup]:
-    """`shared` holds the settings at the top of the file, which every configuration may override."""
+def read_setups(configs: Any, shared: Mapping[str, Any], certify: bool, folder: Path) -> list[Setup]:
+    """`shared` and `certify` are from the top of the file, and every configuration may override them."""
     setups, folder = [], folder.absolute()  # so that a path may be anchored twice
     for name, given in table(configs, "configs").items():
         own = table(given, f"configs.{name}")
@@ -35,13 +36,15 @@ def read_setups(configs: Any, shared: Mapping[str, Any], folder: Path) -> list[S
             settings = {key: value for key, value in own.items() if key not in _OWN_KEYS}
             solver = read_source(own["solver"], folder, "solver") if "solver" in own else None
             template = convert(str, own.get("label", ""), "label")
+            certifies = convert(bool, own.get("certify", certify), "certify")
             for point in _grid_points(table(own.get("grid", {}), "grid")):
                 full_name, label = name + _suffix(point), _label(template, point)
                 options = table(own.get("options", {}), "options")
                 for key in [key for key in point if key.startswith("options.")]:
                     options[key.removeprefix("options.")] = point.pop(key)
                 layer = anchor_paths(merge_layers(shared, settings, point), folder)
-                setups.append(_setup(full_name, label, layer, solver, options, folder))
+                setup = _setup(full_name, label, layer, solver, options, folder)
+                setups.append(_certifying(setup) if certifies else setup)
     if not setups:
         raise InputError("configs is empty")
     for names in [setup.name for setup in setups], [setup.label or setup.name for setup in setups]:
@@ -69,6 +72,15 @@ def _setup(
     elif options:
         raise InputError("options are the arguments of a solver, and none is named")
     return Setup(name, settings, solver, options, tuple(plugins), label)
+
+
+def _certifying(setup: Setup) -> Setup:
+    from cpds.certificate import refuse_uncertifiable
+
+    if setup.solver is not None:
+        raise InputError(f"{setup.solver.label} cannot write certificates: set certify = false here")
+    refuse_uncertifiable(make_config(setup.settings))
+    return replace(setup, certify=True)
 
 
 def _check_solver(solver: Source, options: dict[str, Any]) -> None:

@@ -22,6 +22,7 @@ _KEYS = (
     "networks",
     "seeds",
     "shuffle",
+    "certify",
     "configs",
     "k_star_time_limit",
     "reference_time_limit",
@@ -100,6 +101,7 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
     if max(seeds) > _MAX_SEED:
         raise InputError(f"seeds must be at most {_MAX_SEED}")
     shared, home = {key: keys[key] for key in SHARED_KEYS if key in keys}, folders["networks"]
+    certify = convert(bool, keys.get("certify", False), "certify")
     reference = keys.get("reference_time_limit")
     campaign = Campaign(
         title=convert(str, keys.get("title", title), "title"),
@@ -109,9 +111,13 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
         limits=Limits(**{key: positive(keys[key], key) for key in _LIMITS if key in keys}),
         k_star_time_limit=positive(keys.get("k_star_time_limit", 600), "k_star_time_limit"),
         reference_time_limit=None if reference is None else seconds(reference, "reference_time_limit"),
-        setups=read_setups(keys.get("configs", {"default": {}}), settings, folders.get("configs", home)),
+        setups=read_setups(
+            keys.get("configs", {"default": {}}), settings, certify, folders.get("configs", home)
+        ),
         networks=read_networks(keys["networks"], shared, home, Path(networks_dir or home)),
     )
+    if campaign.shuffle and any(setup.certify for setup in campaign.setups):
+        raise InputError("certify does not go with shuffle: a certificate holds for one order of the buses")
     runs = sum(len(entry.ks or [0]) for entry in campaign.networks) * len(campaign.setups) * len(seeds)
     if runs > MAX_RUNS:
         raise InputError(f"{runs} runs are more than the limit of {MAX_RUNS}")

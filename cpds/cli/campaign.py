@@ -82,6 +82,9 @@ def _execute(args: argparse.Namespace, options: dict[str, Any]) -> int:
     failed = any(run.failed for run in runs)
     if failed:
         print("The column `message` explains the failed runs; --retry-failed repeats them.", file=sys.stderr)
+    if verdicts := [run.certified == "yes" for run in runs if run.certified]:
+        print(f"{sum(verdicts)} of {len(verdicts)} certified: {Path(args.out, 'certificates')}")
+        failed = failed or not all(verdicts)
     if args.report:
         from cpds.report import write_report
 

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,12 @@ from pathlib import Path
 
 SOLVERS = Path(__file__).with_name("solvers.py")
 EVERYWHERE = f"{SOLVERS}:everywhere"
+PAGE = (Path(__file__).parents[2] / "docs/campaigns.md").read_text("utf-8")
+
+
+def block(language, word):
+    (text,) = (text for text in re.findall(rf"```{language}\n(.*?)```", PAGE, re.S) if word in text)
+    return text
 
 
 def records(folder):

@@ -1,18 +1,10 @@
-import re
 import tomllib
-from pathlib import Path
 
 from cpds.campaign import dry_run
 from cpds.campaign.external import objections
 from cpds.campaign.table import to_csv
 from cpds.io import load
-
-PAGE = (Path(__file__).parents[2] / "docs/campaigns.md").read_text("utf-8")
-
-
-def block(language, word):
-    (text,) = (text for text in re.findall(rf"```{language}\n(.*?)```", PAGE, re.S) if word in text)
-    return text
+from tests.campaign.support import PAGE, block
 
 
 def test_the_example_campaign_is_valid():
