@@ -1,10 +1,7 @@
 """Settings of the formulation, of fractional EFPS separation and of users' separators."""
 
-import json
-import re
-import sys
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from bnc.schedule import Schedule
 
@@ -62,34 +59,3 @@ class EfpsSettings(Schedule):
     """The inequalities `chords` and `lifted` grow a set up to this many buses."""
     min_violation: float = field(default=1e-4, metadata={"minimum": 1e-6, "maximum": 0.99})
     """A cut must be violated by more than this."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class UserSeparator(Schedule):
-    """A separator of your own. A bare string stands for its `target`."""
-
-    target: str
-    """`module:object` or `path/file.py:object`. A path in a configuration file is relative to that file."""
-    name: str | None = None
-    """Its name in the statistics and the trace; by default that of the object."""
-    options: dict[str, Any] = field(default_factory=dict, hash=False)
-    """Keyword arguments for the object."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not re.fullmatch(r".+:[^\W\d][\w.]*", self.target):
-            raise ValueError(f"target must be module:object or path/file.py:object, not {self.target!r}")
-        try:
-            json.dumps(self.options, allow_nan=False)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"options are stored with the result, so must be plain data: {error}") from None
-
-    @staticmethod
-    def expand(short: object) -> dict[str, object]:
-        """The settings that a bare target stands for. A class or function is replaced by its name."""
-        if not callable(short):
-            return {"target": short}
-        module, name = getattr(short, "__module__", ""), getattr(short, "__qualname__", "")
-        if getattr(sys.modules.get(module), name, None) is not short:
-            raise ValueError(f"{name or short!r} must be defined at the top level of a module or script")
-        return {"target": f"{module}:{name}"}
