@@ -1,8 +1,8 @@
-"""Replaying a placement against the monitoring rules, without the solver."""
+"""Replaying a placement against the monitoring rules, and checking a certificate, without the solver."""
 
 import os
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import EllipsisType
 from typing import Any, Literal, NamedTuple
 
@@ -13,8 +13,9 @@ from cpds.instance import Instance
 from cpds.io.labels import BusIndex, find_arc, labels_of
 from cpds.io.loading import OPTIONS, RULES, Loaded, load
 from cpds.io.placements import Claim, Watched, read_claim
-from cpds.io.text import quoted, warn
+from cpds.io.text import FilePath, quoted, warn
 from cpds.monitoring import Calculation, Placement, calculate, faults
+from cpds_checker import Proved, Refused, check
 
 
 class Reason(NamedTuple):
@@ -34,17 +35,21 @@ class Verdict:
     faults: list[str]
     """What is wrong, apart from the unmonitored buses."""
     notes: list[str] = field(default_factory=list)
+    proved: Proved | None = None
+    """What the certificate proves for this network, if one was given and accepted."""
+    needs_placement: bool = True
+    """False if a certificate was given for a result that has no placement, such as an infeasible one."""
 
     def __repr__(self) -> str:
         return f"<Verdict: {'valid' if self.valid else 'not valid'}, {self.placement.size} PMUs>"
 
     @property
     def unmonitored(self) -> list[Hashable]:
-        return labels_of(self.network.instance, ~self.calculation.monitored)
+        return labels_of(self.network.instance, ~self.calculation.monitored & self.needs_placement)
 
     @property
     def valid(self) -> bool:
-        return not self.faults and bool(self.calculation.monitored.all())
+        return not self.faults and not self.unmonitored
 
     def reasons(self, bus: Hashable | None = None) -> list[Reason]:
         """Why each bus is monitored, or only the steps that lead to `bus`. Each rests on earlier ones."""
@@ -73,17 +78,27 @@ class Verdict:
             "faults": self.faults,
             "unmonitored": [str(bus) for bus in self.unmonitored],
             "notes": self.notes,
-        }
+        } | ({} if self.proved is None else {"proved": self.proved._asdict()})
 
 
-def verify(network: Any, placement: Any, *, k: int | EllipsisType | None = ..., **options: Any) -> Verdict:
+def verify(
+    network: Any,
+    placement: Any,
+    *,
+    k: int | EllipsisType | None = ...,
+    certificate: FilePath | None = None,
+    **options: Any,
+) -> Verdict:
     """Check a `Result`, a file, a mapping of PMUs to watched buses, or a list of PMUs that watch all.
 
     `k` and the `options` of `cpds.io.load` default to what a result records. Without either, `k` is
-    unlimited. The replay shows that a placement works, and cannot show that it is optimal.
+    unlimited. The replay shows that a placement works. Only a `certificate` shows that the result's
+    `lower_bound` holds, or that the problem is infeasible: if it does not, the verdict is not valid.
     """
     if k is not ... and k is not None and not (isinstance(k, int | np.integer) and k >= 0):
         raise InputError(f"k is a number of channels from 0 up, or None for unlimited, not {quoted(k)}")
+    if certificate is not None and not os.path.isfile(certificate):
+        raise InputError(f"cannot read {certificate}: there is no such file")
     claim = read_claim(placement)
     given = {name: value for name, value in options.items() if value is not None}
     loaded = load(network, **(given if isinstance(network, Loaded) else _recorded_options(claim) | given))
@@ -95,15 +110,46 @@ def verify(network: Any, placement: Any, *, k: int | EllipsisType | None = ..., 
     index = BusIndex(instance.labels, loaded.absent)
     watched = claim.watched(index)
     placed, found = _place(instance, watched, index)
-    found += [fault for fault in faults(instance, placed) if not fault.startswith("not monitored")]
-    found += _false_claims(claim.facts, len(watched))
+    has_none = not watched and "status" in claim.facts and claim.facts.get("objective") is None
+    needs_placement = certificate is None or not has_none or claim.facts["status"] == "optimal"
+    if needs_placement:
+        found += [fault for fault in faults(instance, placed) if not fault.startswith("not monitored")]
+        found += _false_claims(claim.facts, len(watched))
     notes = []
     if None in watched.values():
         notes.append("The placement names no channels, so each PMU watches all its neighbours.")
     if k is ... and "k" not in claim.facts:
         most = np.bincount(instance.tails[placed.channel], minlength=1).max()
         notes.append(f"No k is given; the placement needs k = {most}.")
-    return Verdict(loaded, channels, placed, calculate(instance, placed), found, notes)
+    verdict = Verdict(loaded, channels, placed, calculate(instance, placed), found, notes)
+    if certificate is None:
+        return verdict
+    proved, unproved = _certified(instance, certificate, claim.facts, placed.size)
+    return replace(verdict, faults=found + unproved, proved=proved, needs_placement=needs_placement)
+
+
+def _certified(
+    instance: Instance, path: FilePath, facts: Mapping[str, Any], size: int
+) -> tuple[Proved | None, list[str]]:
+    """What the certificate proves, and where that falls short of the result's claims."""
+    from cpds.certificate.network import checker_network
+
+    if getattr(instance, "costs", None) is not None or facts.get("format_version", 1) > 1:
+        return None, ["a certificate bounds the number of PMUs, not their cost"]
+    try:
+        proved = check(path, checker_network(instance))
+    except Refused as refusal:
+        return None, [f"the certificate is refused: {refusal}"]
+    if proved.lower_bound is None:
+        return proved, []
+    only = f"but the certificate only proves a lower bound of {proved.lower_bound}"
+    if facts.get("status") == "infeasible":
+        return proved, [f"the result says that the problem is infeasible, {only}"]
+    if (facts.get("lower_bound") or 0) > proved.lower_bound:
+        return proved, [f"lower_bound is {facts['lower_bound']}, {only}"]
+    if facts.get("status") == "optimal" and size > proved.lower_bound:
+        return proved, [f"status is optimal, {only}"]
+    return proved, []
 
 
 def _recorded_options(claim: Claim) -> dict[str, Any]:

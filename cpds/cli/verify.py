@@ -29,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file saved by `cpds solve -o`, or a placement written by hand in lines such as `7: 5, 12`",
     )
     arguments.add_k(parser, "channels of a PMU (default: as stored in RESULT, or else unlimited)")
+    parser.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="also check that this archive from `cpds solve --certificate` proves the result's lower bound",
+    )
     parser.add_argument("--why", action="store_true", help="print why each bus is monitored")
     parser.add_argument("--explain", metavar="BUS", help="print only the steps that lead to this bus")
     parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
@@ -39,7 +44,9 @@ def run(args: argparse.Namespace) -> int:
     from cpds.verify import verify
 
     k = {"k": args.k} if "k" in args else {}
-    verdict = verify(args.network, args.result, **k, **arguments.network_options(args))
+    verdict = verify(
+        args.network, args.result, **k, certificate=args.certificate, **arguments.network_options(args)
+    )
     reasons = verdict.reasons(args.explain) if args.why or args.explain is not None else []
     if args.json:
         steps = [
@@ -55,11 +62,27 @@ def _sentence(reason: Reason) -> str:
     return printable(f"{reason.bus} {_PHRASES[reason.rule].format(reason.by)}")
 
 
+def _proof(verdict: Verdict) -> list[str]:
+    if (proved := verdict.proved) is None:
+        return []
+    if verdict.needs_placement:
+        known = verdict.placement.size
+        proved = proved._replace(upper_bound=min(known, proved.upper_bound or known))
+    steps = f"{counted(proved.reductions, 'reduction step')} and {counted(proved.searches, 'search')}"
+    return [
+        f"Proved: with {with_channels(verdict.k)}, {proved} ({steps}, checked in exact arithmetic)",
+        "Trusted: the reading of the network, cpds_checker, and the lemmas in docs/certificates.md",
+    ]
+
+
 def _summary(verdict: Verdict) -> list[str]:
     lines = [describe_network(verdict.network.record), *verdict.notes]
     pmus = f"{counted(verdict.placement.size, 'PMU')} with {with_channels(verdict.k)}"
     if verdict.valid:
-        return [*lines, f"Valid: every bus is monitored by {pmus}"]
+        monitors = [f"Valid: every bus is monitored by {pmus}"] * verdict.needs_placement
+        return [*lines, *monitors, *_proof(verdict)]
+    if not verdict.needs_placement:
+        pmus = f"no placement, with {with_channels(verdict.k)}"
     lines += [f"Not valid: {pmus}", *(f"  {printable(fault)}" for fault in verdict.faults)]
     if verdict.unmonitored:
         lines.append(
