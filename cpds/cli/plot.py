@@ -11,8 +11,6 @@ from itertools import count
 from os.path import lexists
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cpds.cli import arguments
 from cpds.cli.wording import SEPARATOR_HELP, counted
 from cpds.errors import InputError
@@ -126,6 +124,8 @@ def _draw_network(args: argparse.Namespace, network: str | None, result: str) ->
 
 def _draw_point(args: argparse.Namespace, network: str | None, path: str) -> tuple[Figure, str]:
     """The file has all but the coordinates, so the network is read only if it is named or needed."""
+    import numpy as np
+
     from cpds.io import read_positions
     from cpds.lab import read_points, replay
     from cpds.plot import draw_point

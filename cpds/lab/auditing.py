@@ -52,7 +52,11 @@ class Counterexample:
             ],
             "propagations": [layout.name(j) for j in np.flatnonzero(self.x).tolist() if j >= layout.first_y],
         }
-        lines = [f"  {name}: {', '.join(map(str, items))}" for name, items in facts.items() if items]
+        lines = [
+            f"  {name}: {('; ' if name == 'PMUs' else ', ').join(map(str, items))}"
+            for name, items in facts.items()
+            if items
+        ]
         return "\n".join([explain(self.separator, layout, self.cut, self.x), *lines])
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
 
 import bnc
 from bnc.arrays import Bools, Floats, Ints
+from bnc.tolerances import FEASIBILITY
 from cpds.errors import InputError
 from cpds.layout import Layout
 from cpds.models import Formulation
@@ -25,6 +26,7 @@ class SavedLp:
     priority: Ints
     rows: bnc.Rows
     num_model_rows: int
+    pool: bnc.Rows
     lower: Floats
     upper: Floats
     global_lower: Floats
@@ -35,8 +37,20 @@ class SavedLp:
     basic_rows: Bools
     bound: float
     cutoff: float
+    lazy: tuple[bnc.LazyConstraints, ...] = ()
 
     incumbent, is_slow, share = None, True, 0.0
+
+    @property
+    def has_lazy(self) -> bool:
+        return bool(self.lazy)
+
+    def enforce(self, x: Floats) -> bnc.Rows:
+        x = np.asarray(x, np.float64)
+        if (self.rows.violation(x)[: self.num_model_rows] > FEASIBILITY).any():
+            return bnc.Rows.empty()
+        point = bnc.Point(x, self.lower < self.upper, True, 0, 0, np.random.default_rng(0))
+        return bnc.Rows.stack([rows for constraints in self.lazy if (rows := constraints.enforce(point))])
 
     def model(self) -> bnc.Model:
         """With the node's bounds, and the cuts that were in the LP."""
@@ -98,7 +112,7 @@ class SavedPoint:
     def point(self, seed: int | Sequence[int] = 0) -> bnc.Point:
         """A fresh copy, as a separator would be given it."""
         x, active, reduced = self.x.copy(), self.active.copy(), self.reduced_costs.copy()
-        lp: Any = deepcopy(self.lp)
+        lp: Any = replace(deepcopy(self.lp), lazy=tuple(self.formulation.lazy.values()))
         rng = np.random.default_rng(seed)
         return bnc.Point(x, active, False, self.depth, self.round, rng, reduced=reduced, _lp=lp)
 

@@ -71,6 +71,8 @@ class _Keeper:
         )
         if is_dive or (self.kept and np.array_equal(self.kept[-1].x, point.x)):
             return
-        saved = SavedLp(**{entry.name: getattr(lp, entry.name) for entry in fields(SavedLp)})
+        saved = SavedLp(
+            **{entry.name: getattr(lp, entry.name) for entry in fields(SavedLp) if entry.name != "lazy"}
+        )
         values = point.x.copy(), point.active.copy(), point.reduced_costs
         self.kept.append(SavedPoint(self.part, point.depth, point.round, self.formulation, *values, saved))

@@ -107,6 +107,7 @@ def _packed_point(point: SavedPoint, arrays: _Arrays) -> dict[str, Any]:
         **arrays.add_from(point, _OF_POINT),
         **arrays.add_from(lp, [*_PER_COLUMN, *_PER_ROW, "fractional"]),
         "rows": arrays.add_from(lp.rows.take(~is_cut), names),
+        "pool": arrays.add_from(lp.pool, names),
         "cuts": arrays.add_from(lp.rows.take(is_cut), names),
     }
 
@@ -145,13 +146,14 @@ def _point(entry: Mapping[str, Any], arrays: Any, formulation: Formulation) -> S
     count = formulation.model.num_columns
     blocks = [
         bnc.Rows.from_csr(**{name: arrays[key] for name, key in entry[block].items()})
-        for block in ("rows", "cuts")
+        for block in ("rows", "cuts", "pool")
     ]
     for block in blocks:
         check_rows(block, count, "a point")
-    rows = bnc.Rows.stack(blocks)
+    rows = bnc.Rows.stack(blocks[:2])
     lp = SavedLp(
         rows=rows,
+        pool=blocks[2],
         num_model_rows=len(blocks[0]),
         fractional=np.arange(count)[arrays[entry["fractional"]]],
         bound=float(entry["bound"]),

@@ -132,8 +132,8 @@ def _draw_values(canvas: Canvas, layout: Layout, x: Floats, with_numbers: bool) 
         canvas.buses((shades == level) & is_gadget, fill, _GADGET)
     canvas.buses(is_gadget, "none", _GADGET, 1.12)
     canvas.buses(grid.monitored & (pmus < _ZERO), "#dddddd", "none", 0.94)
-    for bus in np.flatnonzero(shown & (pmus > _ZERO) & (pmus < 1 - _ZERO) & with_numbers):
-        _number(canvas, canvas.points[bus] - (0, 0.78 * canvas.diameter), pmus[bus], INK, "s=")
+    for bus in np.flatnonzero(shown & (pmus > _ZERO) & (pmus < 1 - _ZERO) & with_numbers).tolist():
+        _number(canvas, _beside(canvas, bus), pmus[bus], INK, "s=")
     legend = [
         key("PMU (s), by shade", BLUE, INK),
         Line2D(
@@ -143,6 +143,15 @@ def _draw_values(canvas: Canvas, layout: Layout, x: Floats, with_numbers: bool) 
     ]
     legend += [key("monitored beforehand", "#dddddd", INK)] * bool((grid.monitored & shown).any())
     return legend + [key("gadget of the reductions", "white", _GADGET)] * bool((is_gadget & shown).any())
+
+
+def _beside(canvas: Canvas, bus: int) -> Floats:
+    """A place for a number, in the widest gap between the bus's lines."""
+    dx, dy = (canvas.points[canvas.instance.neighbours(bus)] - canvas.points[bus]).T
+    angles = np.sort(np.arctan2(dy, dx)) if len(dx) else np.array([np.pi / 2])
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    angle = angles[gaps.argmax()] + gaps.max() / 2
+    return canvas.points[bus] + canvas.diameter * np.array([1.2 * np.cos(angle), 0.85 * np.sin(angle)])
 
 
 def _number(canvas: Canvas, place: Floats, value: float, colour: str, prefix: str = "") -> None:

@@ -45,7 +45,8 @@ def test_other_solvers_get_our_lp_bound(model, reductions, reader, tmp_path):
 
 @pytest.mark.parametrize("model", ["strong", "efps", "bri"])
 def test_root_cuts_raise_the_bound_and_keep_the_optimum(model, tmp_path):
-    plain, cut = (export("case57", 2, tmp_path / f"{c}.mps", model=model, root_cuts=c) for c in (False, True))
+    settings = {"model": model, "reductions": False, "formulation.links": False}
+    plain, cut = (export("case57", 2, tmp_path / f"{c}.mps", root_cuts=c, **settings) for c in (False, True))
     with bnc.relax(cut.model) as point:
         assert highs_optimum(tmp_path / "True.mps") == pytest.approx(point.lp.bound + cut.model.offset)
     assert len(cut.model.rows) - len(plain.model.rows) == cut.cuts > 0

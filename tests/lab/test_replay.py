@@ -8,6 +8,7 @@ import pytest
 import bnc
 import cpds
 from cpds.cli import main
+from cpds.io import indexed
 from cpds.lab import built_in, read_points, record, replay, write_points
 from cpds.lab.separators import BUILT_IN
 from tests.lab import mistakes
@@ -65,7 +66,11 @@ def test_the_figures_are_those_of_the_distinct_violated_cuts():
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_built_in_family_can_be_replayed(name):
-    assert replay(list(recorded())[:1], [name]).summary()[name]["points"] == 1
+    cuts = replay(list(recorded())[:1], [name]).measurements[0].rows
+    layout = recorded()[0].layout
+    optimum = layout.encode(indexed(layout.instance, cpds.solve(layout.instance, None).placement))
+    assert len(cuts) > 0 or name == "mir"  # no row of this model has the coefficients for it
+    assert cuts.violation(optimum).max(initial=0) < 1e-6
 
 
 def test_an_invalid_cut_wins_no_comparison():

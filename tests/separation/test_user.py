@@ -103,6 +103,8 @@ def test_the_tutorial_runs(capsys):
     assert {name for name in plugins if plugins[name]["kind"] == "separator"} <= {"forks", "pool"}
     assert plugins["forks"]["kept"] > 0
     assert "forks" in capsys.readouterr().out
+    settings = {"model": "efps", "face": False, "modular": False, "plugins.branching": "rules.py:busiest"}
+    assert cpds.solve("case30", 1, heuristics=False, **settings).stats["plugins"]["busiest"]["calls"] > 0
     configured = cpds.solve("case57", 1, config="forks.toml")
     assert configured.stats["plugins"]["forks"]["calls"] > 0
     assert configured.objective == cpds.solve("case57", 1).objective
