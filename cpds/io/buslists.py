@@ -108,13 +108,6 @@ def split_header(
     named = [position for position, row in enumerate(headings) if known.intersection(map(key, row.cells))]
     if not named and len(headings) == len(rows):
         return [], rows  # nothing but unknown buses
-    for row in headings:
-        # "ZIB 2 3" and "Bus 4" are no headers, and skipping them would lose their buses.
-        if key(row.cells[0]) in known and len(row.cells) > 1 and all(map(index.knows, row.cells[1:])):
-            raise fail(
-                row.line,
-                f"cannot tell whether this is a header or names buses; delete {quoted(row.cells[0])}",
-            )
     start = named[-1] + 1 if named else len(headings)
     if headings and not named and not numbered:
         warn(f"{source}: line {headings[-1].line} names no bus, so it was taken for a header")

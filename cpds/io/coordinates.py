@@ -81,7 +81,7 @@ def _point(label: object, pair: Any) -> tuple[float, float]:
 
 def completed(points: Floats, instance: Instance) -> Floats | None:
     """`points` with the buses that have none (NaN) beside their neighbours; `None` if too little is known."""
-    known = np.isfinite(points).all(axis=1)
+    known = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
     if not known.any() or 2 * known.sum() < len(points):
         return None
     extent = np.ptp(points[known], axis=0).max()

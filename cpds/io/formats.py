@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from cpds.errors import InputError
+from cpds.io.graphs import graph6
+from cpds.io.graphs.metis import read_if_metis
 from cpds.io.grid import Choice, Grid
 from cpds.io.sizes import check_counts
 from cpds.io.text import FilePath, decode, decode_start, naming, read_bytes
@@ -18,12 +19,13 @@ _READERS = {
     "METIS": ("graphs.metis", "read_metis"),
     "Matrix Market": ("graphs.matrices", "read_matrix_market"),
     "matpower": ("power.matpower", "read_m"),
+    "Octave": ("power.matfile", "read_octave"),
     "psse": ("power.psse", "read_raw"),
     "pandapower": ("power.pandapower", "read_json"),
     "IEEE CDF": ("power.cdf", "read_cdf"),
     "edge list": ("tables.edgelist", "read_text_table"),
 }
-_WITH_PARTS = ("graph6", "matpower")
+_WITH_PARTS = ("graph6", "matpower", "Octave")
 _EXTENSIONS = {".graphml": "graphml", ".m": "matpower", ".raw": "psse", ".json": "pandapower"}
 _EXTENSIONS |= {".mtx": "Matrix Market", ".cdf": "IEEE CDF", ".metis": "METIS"}
 _EXTENSIONS |= dict.fromkeys([".g6", ".s6", ".graph6", ".sparse6"], "graph6")
@@ -31,6 +33,7 @@ _SIGNATURES = {
     "graphml": re.compile(r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", re.I),
     "pandapower": re.compile(r'\A\s*\{\s*"'),
     "Matrix Market": re.compile(r"\A\s*%+\s*MatrixMarket\s", re.I),
+    "Octave": re.compile(r"^# name: \w+\n# type: ", re.M),
     "IEEE CDF": re.compile(r"^[ \t]*BUS DATA FOLLOW", re.M | re.I),
     "matpower": re.compile(
         r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=|[A-Za-z][\w.]*[ \t]*=[ \t]*\[)", re.M
@@ -74,7 +77,7 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
     """The grid in a file. Messages call the file `name`."""
     data, extension = read_bytes(path), _extension(path)
     with naming(name):
-        if extension == ".mat" or re.match(rb"MATLAB \d\.\d MAT-file", data):
+        if (extension == ".mat" and b"\0" in data[:128]) or re.match(rb"MATLAB \d\.\d MAT-file", data):
             from cpds.io.power.matfile import read_mat
 
             return _as(read_mat(data, choice), "matpower")
@@ -92,7 +95,7 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
             raise InputError("the file is empty")
         if choice.part is not None and kind not in _WITH_PARTS:
             raise InputError("only workbooks, MATLAB files and graph6 files have parts to choose with #")
-        if kind == "edge list" and not choice.columns and (grid := _metis_by_content(text, extension)):
+        if kind == "edge list" and not choice.columns and (grid := read_if_metis(text, extension)):
             return grid
         module, function = _READERS[kind]
         reader = getattr(import_module(f"cpds.io.{module}"), function)
@@ -101,8 +104,6 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
 
 def read_collection(path: Path) -> Iterator[Grid] | None:
     """The graphs of a graph6 or sparse6 file that holds several; `None` for any other file."""
-    from cpds.io.graphs import graph6
-
     extension = _extension(path)
     if _EXTENSIONS.get(extension, "graph6") != "graph6":
         return None
@@ -144,36 +145,3 @@ def _refuse_unread(extension: str, start: str) -> None:
     for name, (extensions, mark) in _UNREAD.items():
         if extension in extensions.split() or (mark and re.search(rf"^[ \t]*{mark}", start, re.M | re.I)):
             raise InputError(f"{name} files are not supported; the formats are {SUPPORTED}")
-
-
-def _metis_by_content(text: str, extension: str) -> Grid | None:
-    """METIS has no mark, but its counts and its symmetry are not met by chance."""
-    from cpds.io.graphs.metis import HEADER, read_metis
-
-    if not (header := HEADER.match(text)):
-        return None
-    widths = {len(line.split()) for line in text[header.end() :][:10_000].split("\n")[:-1] if line[:1] != "%"}
-    if extension in (".graph", ".mgraph") and not widths <= {0, 2}:
-        with suppress(InputError):
-            return read_metis(text)
-        if len(widths - {0}) > 1:  # no list of lines either, so its fault as METIS is the one to name
-            return read_metis(text)
-    if (
-        not 0 < int(header[2]) <= len(text) // 4
-        or not int(header[1]) / 2 <= text.count("\n") <= 2 * int(header[1]) + 50
-    ):
-        return None
-    try:
-        grid = read_metis(text)
-    except InputError:
-        return None
-    rows = [line.split() for line in text[header.end() :].split("\n") if line.strip() and line[0] != "%"]
-    as_pairs = {frozenset(row) for row in rows}
-    if extension in (".graph", ".mgraph") or any(len(row) != 2 for row in rows):
-        return grid
-    if as_pairs == {frozenset(str(bus + 1) for bus in edge) for edge in grid.edges.tolist()}:
-        return None
-    raise InputError(
-        "this may be a METIS graph or a list of lines under their counts: "
-        "call a METIS file .metis, or delete the counts"
-    )

@@ -75,6 +75,8 @@ class Grid:
         closed = np.asarray(branches_on, np.bool_) & keep[self.edges].all(axis=1)
         self.dropped["buses_out_of_service"] = int((~keep).sum())
         self.dropped["branches_out_of_service"] = int((~closed).sum())
+        if len(closed) > 2 and not closed.any():
+            self.warnings.append("every branch is out of service; is the column of their status filled in?")
         self.absent |= {str(self.labels[bus]): "is out of service" for bus in np.flatnonzero(~keep)}
         renumbered = np.cumsum(keep) - 1
         self.labels = [label for label, kept in zip(self.labels, keep.tolist(), strict=True) if kept]

@@ -3,12 +3,13 @@
 import io
 import re
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
 from cpds.errors import InputError
 from cpds.io import limits
+from cpds.io.graphs import graph6
+from cpds.io.graphs.matrices import check_entries
 from cpds.io.grid import Choice
 from cpds.io.limits import check_size
 from cpds.io.text import decode_start
@@ -59,48 +60,57 @@ def _pandapower(data: bytes, _: Choice) -> None:
     check_size(rows(b"bus"), rows(b"line"))
 
 
-def _announced(data: bytes, _: Choice) -> None:
-    """DIMACS, METIS and Matrix Market state their size first."""
-    if counts := re.search(
-        r"^[ \t]*(?:p[ \t]+[a-z]\w*[ \t]+)?(\d{1,18})((?:[ \t]+\d{1,18})+)", decode_start(data), re.M
-    ):
-        check_size(int(counts[1]), max(map(int, counts[2].split())) // 2 - int(counts[1]))
-    check_size(lines=data.count(b"\n") // 2 - limits.MAX_BUSES)
+def _dimacs(data: bytes, _: Choice) -> None:
+    check_size(
+        lines=data.count(b"\n") - sum(data.count(b"\n" + kind) for kind in (b"c", b"n", b"v")) - _HEADINGS
+    )
+
+
+def _matrix_market(data: bytes, _: Choice) -> None:
+    if shape := re.search(r"^[ \t]*(\d{1,18})[ \t]+\d+[ \t]+(\d{1,18})", decode_start(data), re.M):
+        check_entries(int(shape[1]), int(shape[2]))
 
 
 def _graph6(data: bytes, _: Choice) -> None:
-    from cpds.io.graphs import graph6
-
     if data.count(b"\n") > limits.MAX_GRAPHS + 1:
         raise InputError(f"more than the limit of {limits.MAX_GRAPHS:,} graphs")
     if first := re.match(rb"(?:>>\w+6<<)?(:?)([?-~]{8})[?-~]*+", data):
         size, start = graph6.read_size(first[2].decode())
         codes = np.frombuffer(data, np.uint8)[first.start(2) + start : first.end()]
         check_size(size)
-        graph6.check_sparse(len(codes), size) if first[1] else graph6.check_dense(codes)
+        if first[1]:
+            graph6.check_sparse(len(codes), size)
+        else:
+            graph6.check_dense(codes)
 
 
 def _table(data: bytes, choice: Choice) -> None:
-    from cpds.io.graphs.matrices import check_entries
-    from cpds.io.tables.edgelist import end_columns
-
     rows = max(data.count(b"\n"), data.count(b"\r"))
     check_size(lines=rows - _HEADINGS)
     if rows > limits.MAX_BUSES // 2:
-        with suppress(LookupError):
-            delimiter, (first, second) = end_columns(decode_start(data), choice)
-            mark, labels, file = delimiter.strip(" ").encode() or None, set(), io.BytesIO(data)
-            while lines := file.readlines(2**20):
-                cells = (line.rstrip().split(mark) for line in lines)
-                labels.update(
-                    [row[end] for row in cells if len(row) > max(first, second) for end in (first, second)]
-                )
-                check_size(len(labels) - _HEADINGS)
+        _count_buses(data, choice)
     elif len(data) > rows * rows:  # wide enough for a matrix
         spaces, entries = bytes.maketrans(b",;|", b"   "), 0
         for line in io.BytesIO(data):
             entries += len(line[: 2**24].translate(spaces, b"0.eEij()+-").split(None, rows + 1))
             check_entries(rows, entries - 2 * rows)
+
+
+def _count_buses(data: bytes, choice: Choice) -> None:
+    from cpds.io.tables.edgelist import end_columns
+
+    if not (found := end_columns(decode_start(data), choice)):
+        return
+    (delimiter, ends), file = found, io.BytesIO(data)
+    mark = None if delimiter == " " else delimiter.encode()
+    padding = b'\r" ;'.replace(delimiter.encode(), b"")
+    labels: set[bytes] = set()
+    while lines := file.readlines(2**18):
+        width = len(lines[-1].split(mark))
+        cells = b"".join(lines).translate(None, padding).rstrip().replace(b"\n", mark or b" ").split(mark)
+        if len(cells) == width * len(lines):  # a piece with odd rows is left to the reader
+            labels.update(cells[ends[0] :: width], cells[ends[1] :: width])
+        check_size(len(labels) - _HEADINGS)
 
 
 _COUNTERS: dict[str, Callable[[bytes, Choice], None]] = {
@@ -111,4 +121,6 @@ _COUNTERS: dict[str, Callable[[bytes, Choice], None]] = {
     "pandapower": _pandapower,
     "graph6": _graph6,
     "edge list": _table,
-} | dict.fromkeys(["DIMACS", "METIS", "Matrix Market"], _announced)
+    "DIMACS": _dimacs,
+    "Matrix Market": _matrix_market,
+}

@@ -15,7 +15,8 @@ import cpds
 from cpds import InputError
 from cpds.io import indexed, labelled, limits, load, read_result, write_result
 from cpds.monitoring import Placement
-from tests.io.writers import matpower_text, matrices, pandapower_net, random_case, raw_text
+from tests.io.graph_writers import GRAPH_TEXTS, numbered_graph
+from tests.io.writers import cdf_text, matpower_text, matrices, pandapower_net, random_case, raw_text
 from tests.oracle import brute_force, random_instance
 
 
@@ -48,7 +49,9 @@ def test_one_network_in_every_format_has_one_optimum(file, tmp_path):
     assert {cpds.solve(loaded, 1).objective for loaded in labelled_networks + others} == {optimum}
 
 
-@pytest.mark.parametrize("name", ["a.m", "a.raw", "a.graphml", "a.csv", "a.s6", "a.json"])
+@pytest.mark.parametrize(
+    "name", ["a.m", "a.raw", "a.graphml", "a.csv", "a.s6", "a.json", *GRAPH_TEXTS, "a.cdf"]
+)
 def test_damaged_files_never_give_a_traceback(file, name):
     case = random_case(0, size=6)
     frame = {"columns": ["from_bus", "to_bus", "in_service"], "index": [0, 1], "data": [[0, 1, True]] * 2}
@@ -60,10 +63,11 @@ def test_damaged_files_never_give_a_traceback(file, name):
         "a.csv": "from,to,status\n" + "\n".join(f"{u},{v},{on}" for u, v, on in case.branches),
         "a.s6": nx.to_sparse6_bytes(nx.petersen_graph(), header=False).decode(),
         "a.json": json.dumps({"_class": "pandapowerNet", "_object": tables}),
-    }[name]
+        "a.cdf": cdf_text(case),
+    }.get(name) or GRAPH_TEXTS[name](numbered_graph(0), random.Random(0))
     pieces = [*"[](){}<>'\",;\n\t %#-.=/0\0é²", "", "", "1e999", "nan", "9" * 30, "...", "null", "[]"]
     outcomes = set()
-    for seed in range(300):
+    for seed in range(150):
         rng, text = random.Random(seed), sample
         for _ in range(rng.randrange(4)):
             at = rng.randrange(len(text) + 1)

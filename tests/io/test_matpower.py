@@ -143,6 +143,40 @@ def test_extensions_of_the_format_are_announced(file):
         load(file("a.m", SMALL + "mpc.storage = [];\nmpc.switch = [2 3 0 0 1];"))
 
 
+@pytest.mark.parametrize("name", ["convdc", "dcconv"])
+def test_converters_make_their_bus_inject(file, tmp_path, name):
+    def passive(tables):
+        return content(load(file("a.m", SMALL + tables)).instance)[2]
+
+    assert passive(f"mpc.{name} = [1 3 1 1 0 0];") == set()
+    assert passive(f"mpc.{name} = [1 3 {'1 ' * 19} 0 {'1 ' * 12}];") == {"3"}
+    assert passive(f"%column_names% status busac_i\nmpc.{name} = [1 3];") == set()
+    matacdc = f"mpc.{name} = [7 1 {'1 ' * 18}];\nmpc.busdc = [7 3 1 0 1 345 1.1 0.9 0];"
+    assert passive(matacdc) == set()
+    case = {"bus": [[1, 3, 0, 0], [2, 1, 0, 0]], "gen": [[1]], "branch": [[1, 2, *[1] * 9]]}
+    savemat(tmp_path / "a.mat", {"mpc": case | {name: [[1, 2, 1, 1]]}})
+    assert not load(tmp_path / "a.mat").instance.zero_injection.any()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "mpc.pst = [2 3 0.1];",
+        "mpc.pst = [901 3];",
+        "%column_names% name at_bus\nmpc.pst = {'a' 3};",
+        "mpc.convdc = [1 9 1];",
+    ],
+)
+def test_unknown_tables_that_name_buses_are_announced(file, table):
+    with pytest.warns(InputWarning, match=r"mpc\.(pst|convdc) is not read"):
+        load(file("a.m", SMALL + table + "\nmpc.prices = [0.5 17];\nmpc.gencost = [2 0 0];"))
+
+
+def test_a_bus_of_type_0(file):
+    with pytest.warns(InputWarning, match="type 0"):
+        assert load(file("a.m", SMALL.replace("3 1 0 0", "3 0 0 0"))).record["buses"] == 3
+
+
 def test_mat_files(tmp_path, file):
     arrays = {name: np.array(rows, float) for name, rows in matrices(CASE).items()}
     for variables in {"mpc": arrays}, {"results": arrays, "x": 1}, arrays:

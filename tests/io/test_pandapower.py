@@ -3,7 +3,7 @@ import json
 import pytest
 
 from cpds import InputError
-from cpds.io import load
+from cpds.io import InputWarning, load
 from tests.io.writers import content, expected, pandapower_net, random_case
 
 pp = pytest.importorskip("pandapower")
@@ -63,6 +63,31 @@ def test_what_injects():
     pp.create_shunt(net, 10, 1)
     assert content(load(net).instance)[2] == {"8", "9", "10"}
     assert content(load(net, "benchmark").instance)[2] == {"0", "8", "9", "10"}
+
+
+@pytest.mark.parametrize("table", ["vsc", "b2b_vsc", "bi_vsc"])
+def test_converters_inject(file, table):
+    net = empty(2)
+    net[table] = type(net.bus)({"bus": [1], "in_service": [True]})
+    for network in net, file("net.json", pp.to_json(net)):
+        assert content(load(network).instance)[2] == {"0"}
+
+
+def test_an_unknown_table_that_names_buses_is_announced(file):
+    net = empty(2)
+    net["heat_pump"], net["prices"] = type(net.bus)({"ac_bus": [1]}), type(net.bus)({"euro": [1]})
+    for network in net, file("net.json", pp.to_json(net)):
+        with pytest.warns(InputWarning, match="heat_pump is not read") as caught:
+            load(network)
+        assert len(caught) == 1
+
+
+def test_a_workbook(tmp_path):
+    case = random_case(1)
+    with pytest.importorskip("pandas").ExcelWriter(tmp_path / "net.xlsx") as writer:  # as `to_excel` does
+        for name, table in pp.io_utils.to_dict_of_dfs(pandapower_net(case)).items():
+            table.to_excel(writer, sheet_name=name)
+    assert content(load(tmp_path / "net.xlsx").instance) == expected(case.graph)
 
 
 def test_a_file_builds_no_objects(file, tmp_path):

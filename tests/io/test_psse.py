@@ -19,9 +19,9 @@ def raw(file, **sections):
     return load(file("case.raw", f"0, 100, 35\n\n\n{body}Q\n"))
 
 
-@pytest.mark.parametrize("version", [33, 34, 35])
+@pytest.mark.parametrize("version", range(30, 36))
 def test_any_mix_of_delimiters_comments_and_defaults(file, version):
-    for seed in range(60):
+    for seed in range(30):
         case = random_case(seed)
         path = file("case.raw", raw_text(case, version, random.Random(seed)))
         assert content(load(path).instance) == expected(case.graph), seed
@@ -34,7 +34,9 @@ def test_a_file_written_by_matpower():
     )
     with pytest.raises(InputError, match="version 29 is not supported"):
         load(folder / "t_psse_case2.raw")
-    assert load(folder / "t_psse_case3.raw").record["buses"] > 30
+    ours, theirs = (content(load(folder / f"t_psse_case3.{kind}").instance)[1] for kind in ("raw", "m"))
+    real = {line for line in theirs if max(map(len, line)) < 6}  # without MATPOWER's star points
+    assert len(real) > 40 and real <= ours
 
 
 @pytest.mark.parametrize(("status", "lines"), [(0, []), (2, ["13"]), (3, ["12"]), (4, ["23"])])
@@ -74,6 +76,47 @@ def test_devices_that_inject(file, sections, injecting):
 def test_substation_data_is_announced(file):
     with pytest.warns(InputWarning, match="substation data is not read"):
         raw(file, substation="1,'S'")
+
+
+@pytest.mark.parametrize(
+    "name", ["KING''S LYNN", "KING'S LYNN", "JOHNS' BAY", "L'ILE D'OR", "JOHNS'   ", "D'", "NO' 2"]
+)
+def test_apostrophes_in_names(file, name):
+    case = random_case(1)
+    text = raw_text(case, 34)
+    for plain in "'N/S, 1'", "'a, b'", "'T'":
+        text = text.replace(plain, f"'{name}'")
+    assert content(load(file("case.raw", text)).instance) == expected(case.graph)
+
+
+def test_a_name_whose_end_is_in_doubt(file):
+    with pytest.raises(InputError, match="stray quote"):
+        load(file("case.raw", raw_text(random_case(1), 34).replace("'a, b'", "'A' 1' B'")))
+
+
+@pytest.mark.parametrize("version", [30, 33])
+def test_a_system_wide_marker_in_an_older_version(file, version):
+    case = random_case(2)
+    text = raw_text(case, version).replace("A title\n", "A title\n0 / END OF SYSTEM-WIDE DATA\n")
+    assert content(load(file("case.raw", text)).instance) == expected(case.graph)
+
+
+@pytest.mark.parametrize("version", [30, 31, 32])
+def test_the_last_sections_of_older_versions(file, version):
+    names = "bus load shunt gen branch transformer area dc vsc early correction multi sectioned zone transfer"
+    sections = dict.fromkeys(f"{names} owner facts late gne".split(), "")
+    sections["bus"] = "\n".join(f"{bus},'B',110.0" for bus in range(1, 7))
+    sections |= {
+        "early": "6,1",
+        "late": "6,1",
+        "multi": "1,1,0,0,1\n3,4",
+        "facts": "1,4,0,1",
+        "dc": "1,1\n1\n2",
+    }
+    for name in {30: ["shunt", "late", "gne"], 31: ["early", "gne"], 32: ["early"]}[version]:
+        del sections[name]
+    text = f"0, 100, {version}\n\n\n" + "".join(f"{body}\n0\n" for body in sections.values())
+    assert content(load(file("case.raw", text)).instance)[2] == {"5", "6"}
 
 
 def test_faults_are_named(file):

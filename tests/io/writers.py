@@ -98,13 +98,13 @@ def raw_text(case, version=33, rng=None):
             f"0 / END OF {name} DATA" if comments else " 0",
         ]
 
-    ratings = [0] * 3 if version == 33 else ["'a, b'"] + [0] * 12
+    ratings = [0] * 3 if version < 34 else ["'a, b'"] + [0] * 12
     lines = [record(0, 100.0, version, 0, 1, 60.0), pick("A title", "", "0"), pick("", "Q", "2020 winter")]
     lines += section("SYSTEM-WIDE", pick([], ["GENERAL, THRSHZ=0.0001"])) * (version > 33)
     lines += section("BUS", [record(b, "'N/S, 1'", 138.0, 4 if b in case.off else 1) for b in case.buses])
     loads = [record(bus, "'1'", 1, 1, 1, *pick([5], [0, -1], [0, 0, 2])) for bus in case.loaded]
     lines += section("LOAD", [*loads, record(case.buses[0], "'2'", 0, 1, 1, 9.0)])
-    lines += section("FIXED SHUNT", [record(case.buses[1], "'1'", 1, 0, 19)])
+    lines += section("FIXED SHUNT", [record(case.buses[1], "'1'", 1, 0, 19)]) * (version > 30)
     lines += section("GENERATOR", [record(bus, "'1'", 10.0) for bus in case.generators])
     half = len(case.branches) // 2
     branches = [
@@ -117,6 +117,25 @@ def raw_text(case, version=33, rng=None):
         first = record(u, v, 0, "'1'", 1, 1, 1, 0, 0, 2, "'T'", int(on))
         transformers += [first, record(0, 0.1, 100), record(1.0, 0), record(0, 0)]
     return "\n".join([*lines, *section("TRANSFORMER", transformers), "Q", ""])
+
+
+def cdf_text(case, gap=" "):
+    """The format knows nothing out of service. With `gap` a space, the fields are in their columns."""
+    lines = [" 01/01/26 A CASE  100.0 2026 W", "BUS DATA FOLLOWS      57 ITEMS"]
+    graph = case.graph
+    for bus in graph:
+        fields = [
+            f"{bus:4}",
+            f"{f'Bus {bus} 1 2':12}",
+            " 1",
+            " 1",
+            f"{2 * (bus in case.generators):2}",
+            "1.020",
+        ]
+        fields += [" -4.50", f"{5 * (bus in case.loaded):8.1f}", "     0.0", "     0.0", "    0.0", "  110.0"]
+        lines.append(gap.join(fields))
+    lines += ["-999", "BRANCH DATA FOLLOWS", *(f"{u:4} {v:4}  1  1 1 0  0.01" for u, v in graph.edges)]
+    return "\n".join([*lines, "-999", "END OF DATA", ""])
 
 
 def pandapower_net(case):

@@ -78,9 +78,10 @@ def read_matrix_market(text: str) -> Grid:
     if size != columns:
         raise InputError(f"the matrix has {size} rows and {columns} columns; it must be square")
     is_whole = "general" in banner[1].lower()
+    check_size(size)
     if shape[3]:
         check_entries(size, int(shape[3]) * (1 if is_whole else 2))
-    elif check_size(size) or size * size > len(body) * (1 if is_whole else 2):
+    elif size * size > len(body) * (1 if is_whole else 2):
         raise InputError(f"the file is too short for a full matrix of {size} rows")
     if stray := re.search(r"[^-+.\deE \t\n]", body):
         line = text.count("\n", 0, banner.end()) + body.count("\n", 0, stray.start()) + 1

@@ -4,18 +4,19 @@ import re
 
 import numpy as np
 
+from cpds.errors import InputError
 from cpds.io.grid import Grid, fail
 from cpds.io.limits import check_size
 from cpds.io.text import quoted
 
-HEADER = re.compile(
+_HEADER = re.compile(
     r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"
     r"(?:[ \t]+([01]{1,3})(?:[ \t]+(\d{1,4}))?)?[ \t]*(?:\n|\Z)"
 )
 
 
 def read_metis(text: str) -> Grid:
-    if not (header := HEADER.match(text)):
+    if not (header := _HEADER.match(text)):
         raise fail(1, "a METIS graph starts with its numbers of vertices and edges")
     size, announced = int(header[1]), int(header[2])
     check_size(size, announced)
@@ -32,7 +33,11 @@ def read_metis(text: str) -> Grid:
         for cell in line.split()[skipped :: 1 + has_edge_weights]:
             if not (cell.isdecimal() and len(cell) < 10 and 1 <= int(cell) <= size):
                 raise fail(number, f"{quoted(cell)} is no vertex from 1 to {size}")
+            if int(cell) == vertex + 1:
+                raise fail(number, f"vertex {cell} lists itself")
             arcs.append((vertex, int(cell) - 1))
+        if len(arcs) > 4 * announced + size:
+            raise fail(number, f"far more than the {announced} edges announced are listed up to here")
     tails, heads = np.array(arcs, np.int64).reshape(-1, 2).T
     is_mirrored = np.isin(tails * size + heads, heads * size + tails)
     if not is_mirrored.all():
@@ -41,3 +46,29 @@ def read_metis(text: str) -> Grid:
     if len(arcs) != 2 * announced:
         raise fail(start, f"{announced} edges are announced, but {len(arcs) / 2:g} are listed")
     return Grid(list(range(1, size + 1)), np.column_stack([tails, heads])[tails <= heads], format="METIS")
+
+
+def read_if_metis(text: str, extension: str) -> Grid | None:
+    """METIS has no mark, but its counts and its symmetry are not met by chance. Edge lists use .graph too."""
+    if not (header := _HEADER.match(text)):
+        return None
+    is_named, size, edges = extension in (".graph", ".mgraph"), int(header[1]), int(header[2])
+    body = text[header.end() :]
+    widths = {len(line.split()) for line in body[:10_000].split("\n")[:-1] if line[:1] != "%"} - {0}
+    if is_named and (len(widths) > 1 or widths == {1}):  # no list of lines, so its faults are those of METIS
+        return read_metis(text)
+    if not 0 < edges <= len(text) // 4 or not size / 2 <= text.count("\n") <= 2 * size + 50:
+        return None
+    try:
+        grid = read_metis(text)
+    except InputError:
+        return None
+    if is_named or widths != {2}:
+        return grid
+    as_pairs = {frozenset(line.split()) for line in body.split("\n") if line.strip() and line[0] != "%"}
+    if as_pairs == {frozenset(str(bus + 1) for bus in edge) for edge in grid.edges.tolist()}:
+        return None
+    raise InputError(
+        "this may be a METIS graph or a list of lines under their counts: "
+        "call a METIS file .metis, or delete the counts"
+    )

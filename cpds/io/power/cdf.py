@@ -11,7 +11,7 @@ from cpds.io.text import naming, quoted
 _GENERATOR, _SLACK = 2, 3
 _NUMBER = r"(-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
 # The type, the voltage and its angle, the load and the generation. A minus sign may touch the number before.
-_VALUES = r"([0-3])\s+(?:[01]?\.\d+|[01]\.?)" + rf"(?:\s+|(?=-)){_NUMBER}" * 5 + r"(?![\d.])"
+_VALUES = r"([0-3])\s+(?:[01]?\.\d+|[01]\.)" + rf"(?:\s+|(?=-)){_NUMBER}" * 5 + r"(?![\d.])"
 _IN_PLACE = re.compile(rf".{{24}} {_VALUES}")
 _AFTER_ANY_NAME = re.compile(rf".*?\s\d+\s+\d+\s+{_VALUES}")
 _FIXED_COLUMNS = (40, 49), (49, 58), (58, 67), (67, 75)
@@ -52,6 +52,8 @@ def _bus(line: str) -> tuple[int, int, list[float]]:
     """Its number, type, and active and reactive load and generation. Few files keep to the columns."""
     number, line = re.match(r"\s*(\d{1,9})\s", line), line[:200]
     try:
+        if number and len(cells := line.split("\t")) > 10 and not _AFTER_ANY_NAME.match(line):  # from a sheet
+            return int(number[1]), int(cells[4]), [float(cell or 0) for cell in cells[7:11]]
         if number and (found := _IN_PLACE.match(line) or _AFTER_ANY_NAME.match(line)):
             powers = [*map(float, found.groups()[2:])]
             # Blank fields are zeros, which only the columns reveal.

@@ -12,6 +12,7 @@ import numpy as np
 from cpds.errors import InputError
 from cpds.io import limits
 from cpds.io.grid import Choice, Grid
+from cpds.io.power import octave
 from cpds.io.power.extensions import Extension
 from cpds.io.power.matpower import COLUMNS, Matrix, case_grid
 from cpds.io.power.variables import from_arrays
@@ -20,7 +21,14 @@ _HEADER, _COMPRESSED, _CHUNK = 128, 15, 2**14
 
 
 def read_mat(data: bytes, choice: Choice) -> Grid:
-    variables = _variables(data)
+    return _from_variables(_variables(data), choice)
+
+
+def read_octave(text: str, choice: Choice) -> Grid:
+    return _from_variables(octave.read_variables(text), choice)
+
+
+def _from_variables(variables: dict[str, Any], choice: Choice) -> Grid:
     structs = {name: value for name, value in variables.items() if isinstance(value, dict)} | {"": variables}
     cases = {name: value for name, value in structs.items() if {"bus", "branch"} <= value.keys()}
     if not cases or (choice.part is not None and choice.part not in cases):

@@ -138,7 +138,7 @@ def _add_positions(builder: GridBuilder, table: Callable[[str], Table]) -> None:
     """pandapower 3 keeps a GeoJSON point with each bus, and pandapower 2 a table."""
     for bus, row in (table("bus") | table("bus_geodata")).items():
         with suppress(InputError, LookupError, TypeError, ValueError):  # the drawing does without
-            point = row.get("geo")
+            point: Any = row.get("geo")
             point = parse_json(point) if isinstance(point, str) else point
             x, y = (row["x"], row["y"]) if "x" in row else point["coordinates"][:2]
             builder.positions[bus] = float(x), float(y)

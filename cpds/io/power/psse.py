@@ -43,7 +43,11 @@ def _read_header(reader: Records) -> None:
 def _read_buses(reader: Records, builder: GridBuilder) -> None:
     first = reader.peek()
     # The system-wide data came with version 34, but some programs write its end mark into any version.
-    if first and (first.fields[0] == "0" or first.fields[0][:1].isalpha()):
+    if (
+        first
+        and "END OF BUS" not in first.comment.upper()
+        and (first.fields[0] == "0" or first.fields[0][:1].isalpha())
+    ):
         for record in reader.section("SYSTEM"):
             if record.fields[0].isdigit():
                 raise InputError("a bus record stands in the system-wide data")

@@ -26,6 +26,9 @@ def _choose(shapes: Mapping[str, tuple[int, int]], choice: Choice, advice: str =
         for name, (rows, columns) in shapes.items()
         if columns > 1 and (rows > 1 or _LINES.fullmatch(name))
     ]
+    tables = [
+        name for name in tables if not re.search(r"(branch|bus|conv)dc|dc(line|branch|bus|conv)", name, re.I)
+    ]
     likely = [name for name in tables if _LINES.fullmatch(name) or shapes[name][0] == shapes[name][1] > 2]
     found = likely or [name for name in tables if not re.search("bus|gen|load|cost", name, re.I)]
     if len(found) > 1:

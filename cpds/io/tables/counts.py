@@ -67,7 +67,8 @@ def _is_count(
         return True if size > lines + 1 else None
     if not is_numbering:
         return False
-    is_near = abs(lines - len(rest)) <= max(1, len(rest) // 10) or 2 * lines == len(rest)
+    is_near = abs(lines - len(rest)) <= max(1, len(rest) // 10)
+    is_near |= lines == len({frozenset(row.cells[:2]) for row in rest})  # each line in both directions
     if size == len(buses) and (is_stray or (is_near and size not in buses)):
         return True
     if lines == len(rest) and is_stray:

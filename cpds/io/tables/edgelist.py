@@ -34,13 +34,13 @@ def read_table(table: Table, columns: Sequence[str], has_counts: bool = True) ->
     return _grid(find_layout(table, headed, columns, remarks, has_counts), remarks)
 
 
-def end_columns(start: str, choice: Choice) -> tuple[str, tuple[int, int]]:
-    """The delimiter and the columns of the buses, by a file's start. Raises `LookupError` if in doubt."""
+def end_columns(start: str, choice: Choice) -> tuple[str, tuple[int, int]] | None:
+    """The delimiter and the columns of the buses, if the start of a file tells them."""
     try:
         table = split_table(start)
         return table.delimiter, find_layout(table, find_header(table), choice.columns, Remarks([], [])).ends
     except InputError:
-        raise LookupError from None
+        return None
 
 
 def _one_row_a_line(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cpds.io.grid import fail
 from cpds.io.tables.rows import Row, Table, is_units
 from cpds.io.text import quoted
-from cpds.io.values import key, whole_number
+from cpds.io.values import is_fraction, key, whole_number
 
 MOST_TITLE_ROWS = 10
 NAME_THEM = "name the columns with --columns FROM,TO"
@@ -21,6 +21,8 @@ _NUMBERS += (
     " {}busindex {}busidx {}nodeid {}nodeno {}nodenumber {}vertex {}number {}num {}no busno{} busnumber{}"
 )
 _NAMES = "{}busname {}nodename {}name {}substation {}station"
+_FRAME_OF_PAIRS = ["", "0", "1"]  # as pandas writes it
+_PROSE = re.compile(r"\bfrom +\w+ +to\b(?! *(bus|node|num|no))", re.I)  # "from a to b"
 _PLAIN = ("from/to", "source/target", "src/dst")
 
 
@@ -43,10 +45,10 @@ _PAIRS = sorted(
 # Where two words of a header that spaces split are one name.
 _ONE_NAME = re.compile(
     r"(from|to|f|t|start|end|source|target|sending|receiving|hv|lv) (bus|node|end)|(bus|node|rate) [12abcij]"
-    r"|(line|branch|br) (status|length)|in service|\S+ (no\.?|nr\.?|num|number|#|[(\[].*)"
-    r"|(bus|node|line|branch) (id|name)",
+    r"|(line|branch|br) (status|length)|in service|\S+ (no\.?|nr\.?|num|number|#|[(\[].*)",
     re.I,
 )
+_ONE_LABEL = re.compile(r"(bus|node|line|branch) (id|name)", re.I)
 
 
 class Headed(NamedTuple):
@@ -72,7 +74,8 @@ def find_header(table: Table, wanted: Sequence[str] = ()) -> Headed | None:
         if headed := _aligned(row, data, table.is_spaced, wanted):
             first, second = headed.ends[0]
             others = {other.cell(end) for other in [*rows[:position], *data] for end in (first, second)}
-            if not wanted and others & {headed.names[first], headed.names[second]}:
+            is_certain = wanted or headed.names == _FRAME_OF_PAIRS or names_numbers([row, *data])
+            if not is_certain and others & {headed.names[first], headed.names[second]}:
                 return None  # "u v" is a line between two buses of these names
             for title in rows[:position]:
                 if is_numbered(title, (first, second)) and len(title.cells) > max(first, second):
@@ -87,6 +90,21 @@ def is_numbered(row: Row, columns: Sequence[int] = (0, 1)) -> bool:
     return all(whole_number(row.cells[column]) is not None for column in columns if column < len(row.cells))
 
 
+def reads_like_header(row: Row) -> bool:
+    return bool(_ends(row.cells, ()))
+
+
+def names_numbers(rows: Sequence[Row]) -> bool:
+    """Whether the first row is all words, and one of them stands above a column of numbers."""
+
+    def is_number(cell: str) -> bool:
+        return whole_number(cell) is not None or is_fraction(cell)
+
+    if len(rows) < 2 or any(map(is_number, rows[0].cells)):
+        return False
+    return any(all(is_number(row.cell(i)) for row in rows[1:]) for i in range(2, len(rows[0].cells)))
+
+
 def _continues_header(row: Row) -> bool:
     return is_units(row) or sum(key(cell) in ("bus", "node", "no", "number") for cell in row.cells) > 1
 
@@ -95,7 +113,7 @@ def _ends(names: list[str], wanted: Sequence[str]) -> list[tuple[int, int]]:
     if wanted:
         first, second = (columns_named(names, name) for name in wanted[:2])
         return list(zip(first, second, strict=False))
-    if names == ["", "0", "1"]:  # a pandas frame of pairs
+    if names == _FRAME_OF_PAIRS:
         return [(1, 2)]
     places: dict[str, list[int]] = {}
     for column, name in enumerate(names):
@@ -117,13 +135,17 @@ def _spellings(row: Row, is_spaced: bool) -> list[list[str]]:
     if not is_spaced and len(row.cells) > 1:
         return [row.cells]
     words = row.cells if is_spaced else row.cells[0].split()
-    joined: list[str] = []
+    return [row.at_gaps().cells, _joined(words, _ONE_NAME, _ONE_LABEL), _joined(words, _ONE_NAME), words]
+
+
+def _joined(words: list[str], *pairs: re.Pattern[str]) -> list[str]:
+    names: list[str] = []
     for before, word in zip(["", *words], words, strict=False):
-        if _ONE_NAME.fullmatch(f"{before} {word}"):
-            joined[-1] += f" {word}"
+        if any(pair.fullmatch(f"{before} {word}") for pair in pairs):
+            names[-1] += f" {word}"
         else:
-            joined.append(word)
-    return [row.at_gaps().cells, joined, words]
+            names.append(word)
+    return names
 
 
 def _aligned(header: Row, data: list[Row], is_spaced: bool, wanted: Sequence[str]) -> Headed | None:
@@ -157,14 +179,14 @@ def _aligned(header: Row, data: list[Row], is_spaced: bool, wanted: Sequence[str
 def _commented_header(table: Table, wanted: Sequence[str]) -> Headed | None:
     """MATLAB and numpy write the header as a comment. Prose is told from it by the number of its words."""
     width = usual_width(table.rows)
-    if any(len(row.cells) != width for row in table.rows):
+    # With two columns a header adds nothing, and the first row may still be a count.
+    if width < 3 or any(len(row.cells) != width for row in table.rows) or names_numbers(table.rows):
         return None
     for comment in reversed(table.comments):
         for names in _spellings(comment, table.is_spaced):
             ends = _ends(names, wanted)
-            if ends and (len(names) == width or (len(names) < width and max(ends[0]) == 1)):
-                pair = ends[0]
-                # Counts and titles are looked for only in a table without a header.
-                if width > 2 and is_numbered(table.rows[0], pair) == is_numbered(table.rows[-1], pair):
-                    return Headed(names, table.rows, ends)
+            if not ends or _PROSE.search(comment.text or comment.cells[0]):
+                continue
+            if len(names) == width or (len(names) < width and max(ends[0]) == 1):
+                return Headed(names, table.rows, ends)
     return None

@@ -14,6 +14,8 @@ from cpds.io.tables.header import (
     columns_named,
     find_header,
     is_numbered,
+    names_numbers,
+    reads_like_header,
     usual_width,
 )
 from cpds.io.tables.rows import Row, Table
@@ -61,6 +63,7 @@ def find_layout(
         layout = _under_header(headed)
     else:
         layout = _without_header(table.rows, remarks, has_counts)
+    _skip_footnotes(layout, remarks)
     if len(columns) == 3:
         layout.status = None if columns[2].lower() == "none" else _column(layout, columns[2])
         return layout
@@ -79,6 +82,16 @@ def find_layout(
                 f"give --columns {quoted(f'{ends},{name}')}, or none as the third"
             )
     return layout
+
+
+def _skip_footnotes(layout: Layout, remarks: Remarks) -> None:
+    """Rows at the end that hold one text, outside the columns of the buses."""
+    rows, end = layout.rows, len(layout.rows)
+    while end and sum(map(bool, rows[end - 1].cells)) == 1 and not any(map(rows[end - 1].cell, layout.ends)):
+        end -= 1
+    if end < len(rows) and not any(row.cells[-1].isdecimal() for row in rows[end:]):
+        remarks.notes.append(f"the text from line {rows[end].line} on was taken for a footnote")
+        layout.rows = rows[:end]
 
 
 def _as_named(table: Table, headed: Headed | None, columns: Sequence[str], remarks: Remarks) -> Layout:
@@ -165,6 +178,9 @@ def _skip_titles(layout: Layout, remarks: Remarks) -> bool:
     rows, ends = layout.rows, layout.ends
     tops = enumerate(rows[:MOST_TITLE_ROWS])
     start = next((i for i, row in tops if is_numbered(row, ends) and len(row.cells) > min(ends)), 0)
+    if not start and names_numbers(rows):
+        layout.names, layout.rows = rows[0].cells, rows[1:]
+        return True
     if not start:
         return False
     in_titles = {title.cell(end) for title in rows[:start] for end in ends} - {""}
@@ -194,6 +210,11 @@ def _without_header(rows: list[Row], remarks: Remarks, has_counts: bool) -> Layo
                 f"cannot tell whether {found} is a header or a line: if it is a header, {NAME_THEM}; "
                 "if it is a line, give --columns 1,2",
             )
+    if len(layout.rows) > 3 and reads_like_header(layout.rows[0]):
+        line = layout.rows[0].line
+        remarks.warnings.append(
+            f"line {line} was read as a line, as it names a bus; delete it if it is a header"
+        )
     if has_counts:
         layout.rows = without_counts(layout.rows, remarks)
     if wide := _wide(layout.rows):
@@ -213,21 +234,39 @@ def _check_wide(layout: Layout, wide: list[Row]) -> None:
     """Without a header, more than two columns may mean many things."""
     rows = layout.lines
     usual = usual_width(rows)
-    if odd := next((row for row in rows if len(row.cells) != usual), None):
-        raise fail(odd.line, f"this row has {len(odd.cells)} columns where most have {usual}: {NAME_THEM}")
+    odd = [row for row in rows if len(row.cells) != usual]
+    if len(rows) > 5 and 3 * len(odd) > len(rows):
+        raise fail(
+            odd[0].line,
+            "the rows differ in length, so this is no table; it may be a list of neighbours or another "
+            "format that is not read",
+        )
+    if odd:
+        raise fail(
+            odd[0].line, f"this row has {len(odd[0].cells)} columns where most have {usual}: {NAME_THEM}"
+        )
     first, second = ([row.cells[column] for row in rows] for column in (0, 1))
     pairs = {frozenset(pair) for pair in zip(first, second, strict=True) if pair[0] != pair[1]}
-    if len(rows) > 3 and (4 * len(pairs) <= len(rows) or {*first, *second} <= {"0", "1", "-1"}):
+    is_unique = len(set(first)) == len(rows)
+    if (
+        len(rows) > 3
+        and not is_unique
+        and (4 * len(pairs) <= len(rows) or {*first, *second} <= {"0", "1", "-1"})
+    ):
         raise InputError(
             f"this looks like a matrix of {len(rows)} rows and {usual} columns, but an adjacency "
             "matrix is square, with a symmetric pattern; incidence matrices are not read"
         )
-    if len(rows) <= 2 and usual > 4 and all(is_numbered(row, range(usual)) for row in rows):
+    if (
+        len(rows) <= 2
+        and usual > 5
+        and not layout.names
+        and all(is_numbered(row, range(usual)) for row in rows)
+    ):
         raise InputError(
             "a long row may be one line, or the ends of many: transpose it, or give --columns 1,2"
         )
     third = {row.cells[2] for row in wide}
-    is_unique = len(set(first)) == len(rows)
     names_rows = is_unique and not set(first) & set(second)
     if all(whole_number(cell) is not None for cell in third):
         # Row numbers with gaps show by the buses that the next two columns share.

@@ -60,7 +60,9 @@ def _count_up(names: list[str]) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    return all(cells) and len(set(cells)) == len(cells) and not any(map(is_fraction, cells))
+    return (
+        all(cells) and len(set(cells)) == len(cells) and not any(is_fraction(c) or c[0] == "-" for c in cells)
+    )
 
 
 def _shapes(rows: list[Row]) -> Iterator[_Shape]:
@@ -69,8 +71,8 @@ def _shapes(rows: list[Row]) -> Iterator[_Shape]:
     corner, labels = top[: -size or None], top[-size:]
     if size > 1 and widest <= size + 1 and _are_labels(labels) and set(labels) == set(side[1:]):
         # A number in the corner makes the labels entries of a symmetric matrix, unless it is a filler.
-        is_filler = corner == ["0"] and size > 2 and all(label.isdecimal() for label in labels)
-        if not corner or is_filler or not re.match(r"[-+(]?[\d.]", corner[0]):
+        is_filler = corner == ["0"] and size > 2 and labels == [str(bus + 1) for bus in range(size)]
+        if is_filler or (not re.match(r"[-+(]?[\d.]", corner[0]) if corner else widest > size):
             by_label = dict(zip(side[1:], rows[1:], strict=True))
             yield _Shape([by_label[label] for label in labels], 1, labels, is_labelled_twice=True)
     if any(len(row.cells) != widest for row in rows):
