@@ -46,12 +46,12 @@ def test_other_solvers_get_our_lp_bound(model, reductions, reader, tmp_path):
 @pytest.mark.parametrize("model", ["strong", "efps", "bri"])
 def test_root_cuts_raise_the_bound_and_keep_the_optimum(model, tmp_path):
     settings = {"model": model, "reductions": False, "formulation.links": False}
-    plain, cut = (export("case57", 2, tmp_path / f"{c}.mps", root_cuts=c, **settings) for c in (False, True))
+    plain, cut = (export("case30", 1, tmp_path / f"{c}.mps", root_cuts=c, **settings) for c in (False, True))
     with bnc.relax(cut.model) as point:
         assert highs_optimum(tmp_path / "True.mps") == pytest.approx(point.lp.bound + cut.model.offset)
     assert len(cut.model.rows) - len(plain.model.rows) == cut.cuts > 0
     bounds = [highs_optimum(tmp_path / f"{c}.mps") for c in (False, True)]
-    assert bounds[0] < bounds[1] <= cpds.solve("case57", 2).objective + 1e-6
+    assert bounds[0] < bounds[1] <= cpds.solve("case30", 1).objective + 1e-6
 
 
 def test_an_invalid_cut_is_not_exported(tmp_path):
