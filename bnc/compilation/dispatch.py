@@ -28,7 +28,7 @@ Mode = Literal["auto", "compiled", "interpreted"]
 Signature = tuple[Any, ...]
 
 _MODES = get_args(Mode)
-_FREE_SECONDS = 3.0
+_FREE_SECONDS = 4.0
 """A process interprets for this long before it compiles anything, which sees small inputs through."""
 _SECONDS_PER_BYTE = 1.5e-4
 """After that, a kernel is interpreted for about half of what compiling its bytecode takes."""

@@ -1,10 +1,8 @@
 """Running a kernel in Python, to the end or until it has taken too long."""
 
 import itertools
-import operator
 import threading
 from collections.abc import Callable, Iterator
-from functools import cache
 from types import FunctionType
 from typing import Any
 
@@ -89,12 +87,14 @@ def _is_exact_type(dtype: np.dtype) -> bool:
 
 
 def _passed(value: Any) -> Any:
-    if isinstance(value, np.ndarray) and value.dtype.names:
-        return value.view(_with_attributes(value.dtype))
+    if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
+        return _Records(value)
     return _each(_passed, value) if isinstance(value, tuple) else value
 
 
 def _returned(value: Any) -> Any:
+    if isinstance(value, _Records):
+        return value.array
     if isinstance(value, np.number | np.bool_):
         return value.item()
     return _each(_returned, value) if isinstance(value, tuple) else value
@@ -104,11 +104,22 @@ def _each(convert: Any, items: tuple[Any, ...]) -> tuple[Any, ...]:
     return getattr(type(items), "_make", tuple)(map(convert, items))
 
 
-@cache
-def _with_attributes(dtype: np.dtype) -> np.dtype:
-    """The same records, whose fields are attributes as in numba. `np.record` is ten times slower."""
+class _Records(tuple[Any, ...]):
+    """A view of an array of records whose fields are attributes, as in numba. `np.recarray` is far slower."""
 
-    def field(name: str) -> property:
-        return property(operator.itemgetter(name), lambda record, value: record.__setitem__(name, value))
+    array: np.ndarray
 
-    return np.dtype((type("Record", (np.void,), {name: field(name) for name in dtype.names or ()}), dtype))
+    def __new__(cls, array: np.ndarray) -> "_Records":
+        fields = {name: _field(array[name]) for name in array.dtype.names or ()}
+        record = type("Record", (int,), {"__slots__": (), **fields})  # a record is its own position
+        records = super().__new__(cls, map(record, range(len(array))))
+        records.array = array
+        return records
+
+    def __setitem__(self, position: int, record: Any) -> None:
+        for name in self.array.dtype.names or ():
+            setattr(self[position], name, getattr(record, name))
+
+
+def _field(column: np.ndarray) -> property:
+    return property(column.item, column.__setitem__)
