@@ -16,9 +16,8 @@ from cpds.campaign import environment
 from cpds.campaign.external import Answer, objections, shuffled
 from cpds.campaign.job import Job, Setup, digest
 from cpds.campaign.record import ARCHIVE, Record, failure, make_record
-from cpds.campaign.source import plugin_entries
 from cpds.campaign.watch import SETUP_SECONDS, Watch
-from cpds.config import make_config
+from cpds.config import make_config, user_entries
 from cpds.instance import Instance
 from cpds.io.output import json_text
 from cpds.separation.user import load_target
@@ -119,7 +118,7 @@ class Executor:
     def _solve(self, setup: Setup, instance: Instance, k: int | None, settings: dict[str, Any]) -> Any:
         if setup.plugins:
             settings = deepcopy(settings)
-            for (_, entry), (_, source) in zip(plugin_entries(settings), setup.plugins, strict=True):
+            for (_, entry), (_, source) in zip(user_entries(settings), setup.plugins, strict=True):
                 entry["target"] = source.target(self._scratch)
         if setup.solver is None:
             if settings["node_limit"] == 1:  # reports draw a root's course from its trace

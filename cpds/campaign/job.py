@@ -53,15 +53,15 @@ class Setup:
     options: dict[str, Any] = field(default_factory=dict)
     """Keyword arguments of `solver`."""
     plugins: tuple[tuple[str, Source], ...] = ()
-    """The file behind each of the user's plug-ins in `settings`, in their order, with its setting's name."""
+    """The role and the file of each of the user's plug-ins in `settings`, in their order."""
     label: str = ""
     """What reports show in place of the name."""
     certify: bool = False
 
     def describe(self) -> dict[str, Any]:
         files: dict[str, Any] = {"separators": []}
-        for setting, source in self.plugins:
-            files.setdefault(setting, []).append(source.describe())
+        for role, source in self.plugins:
+            files.setdefault(f"{role}s", []).append(source.describe())
         method = {"solver": self.solver and self.solver.describe(), "options": self.options} | files
         return method | {"certify": True} if self.certify else method
 

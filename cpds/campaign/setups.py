@@ -11,9 +11,9 @@ from typing import Any
 
 from bnc.lp import backend
 from cpds.campaign.job import Setup
-from cpds.campaign.source import Source, plugin_entries, read_source
+from cpds.campaign.source import Source, read_source
 from cpds.campaign.values import listed, table
-from cpds.config import anchor_paths, make_config, merge_layers, to_dict
+from cpds.config import anchor_paths, make_config, merge_layers, to_dict, user_entries
 from cpds.config.convert import convert
 from cpds.errors import InputError
 from cpds.io.text import naming
@@ -61,10 +61,10 @@ def _setup(
     config = make_config(layer)
     settings = to_dict(config)
     plugins = []
-    for setting, entry in plugin_entries(settings):
-        source = read_source(entry["target"], folder, "separator" if setting == "separators" else "plug-in")
+    for role, entry in user_entries(settings):
+        source = read_source(entry["target"], folder, role)
         entry["target"] = source.label
-        plugins.append((setting, source))
+        plugins.append((role, source))
     check_separators(config)
     backend(config.lp)
     if solver is not None:

@@ -3,11 +3,9 @@
 import hashlib
 import os
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from cpds.errors import InputError
 from cpds.separation.user import load_target
@@ -60,16 +58,6 @@ def read_source(target: object, folder: Path, role: str) -> Source:
     if origin is None:
         raise InputError(f"the {role} {target} has no file that a worker could load; give its path")
     return Source(location, name, Path(origin).read_bytes())
-
-
-def plugin_entries(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
-    """The tables in `settings` that name a user's code as their `target`, each with its setting's name."""
-    for name, value in settings.items():
-        for entry in value if isinstance(value, list) else [value]:
-            if isinstance(entry, dict) and "target" in entry:
-                yield prefix + name, entry
-            elif isinstance(entry, dict):
-                yield from plugin_entries(entry, f"{prefix}{name}.")
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -8,7 +8,6 @@ import pytest
 from cpds import InputError
 from cpds.campaign import dry_run, identity, read_runs, run_campaign
 from cpds.campaign.folder import read_contents
-from cpds.campaign.source import plugin_entries
 from cpds.campaign.spec import read_campaign
 from cpds.config import make_config, to_dict
 
@@ -74,10 +73,22 @@ def test_a_run_stored_under_another_default_of_a_later_setting_is_done_again(sto
     assert dry_run(FORMAT_1 / "stored.toml", stored).waiting == 1
 
 
-def test_plugins_are_found_anywhere_in_the_settings():
-    own = {"target": "a:b", "options": {"inner": {"target": "not code"}}}
-    settings = {"separators": [own, own], "search": {"rule": own, "moduli": [2, 3]}, "seed": 0}
-    assert [name for name, _ in plugin_entries(settings)] == ["separators", "separators", "search.rule"]
+def test_a_plugins_file_belongs_to_its_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("sub").mkdir()
+    Path("sub/own.py").write_text("def idle(layout, point):\n    return None\n")
+    settings = 'model = "efps"\nseparators = "own.py:idle"\n[configs.a]\nplugins.heuristics = "own.py:idle"'
+    Path("sub/c.toml").write_text(f'networks = "case14"\nk = 1\n{settings}')
+    (run,) = run_campaign("sub/c.toml", "out")
+    assert (
+        run.status == "optimal"
+        and run.details["settings"]["plugins"]["heuristics"][0]["target"] == "own.py:idle"
+    )
+    record = json.loads(Path("out/runs", f"{run.key}.json").read_text())
+    assert record["run"]["heuristics"] == record["run"]["separators"] != []
+    assert dry_run("sub/c.toml", "out").waiting == 0
+    Path("sub/own.py").write_text("def idle(layout, point):\n    pass\n")
+    assert dry_run("sub/c.toml", "out").waiting == 1
 
 
 def test_labels_take_the_values_of_a_grid():
