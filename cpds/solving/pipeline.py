@@ -145,7 +145,7 @@ def search(plan: Plan, config: Config, tally: Tally, hooks: Hooks, known_bound: 
     check.prepare()
     solve_batches(plan.batches, config, tally, replace(hooks, attachments=[*hooks.attachments, plugins]))
     check.confirm()
-    plugins.warn_of_idle(is_searched=any(batch.results for batch in plan.batches))
+    plugins.warn_of_idle(has_parts=bool(plan.batches))
     return check.verdict
 
 

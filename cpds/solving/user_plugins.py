@@ -61,15 +61,13 @@ class UserPlugins:
                 case "observer":
                     solver.add_observer(plugin)
 
-    def warn_of_idle(self, is_searched: bool) -> None:
-        unsearched = "nothing was searched"
+    def warn_of_idle(self, has_parts: bool) -> None:
+        unsearched = "nothing was left to search"
         if self._config.reductions.enabled:
-            unsearched += "; if the reductions solve this instance, set reductions=false"
+            unsearched += " after the reductions; set reductions=false"
         for index, (role, entry, _) in enumerate(self._entries):
             if index not in self._called:
-                warn(
-                    f"{role} {entry.title} was never called: {_WHY_IDLE[role] if is_searched else unsearched}"
-                )
+                warn(f"{role} {entry.title} was never called: {_WHY_IDLE[role] if has_parts else unsearched}")
 
     def _call(self, index: int, method: Callable[[Any], Any], formulation: Formulation, argument: Any) -> Any:
         self._called.add(index)
