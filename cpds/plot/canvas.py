@@ -22,7 +22,7 @@ from cpds.plot.view import View
 
 LABELS_UP_TO = 600
 _POINTS_PER_INCH = 72
-_ROUTED_UP_TO = 3000  # lines; beyond that, markers are too small for it to matter
+_ROUTED_UP_TO = 1000  # lines; beyond that, markers are too small for it to matter
 _ROOMY_UP_TO, _CROWDED_MARKER = 200, 0.72  # more buses need larger markers for their labels
 _STEPS = np.linspace(0, 1, 13)
 
