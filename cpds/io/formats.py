@@ -85,7 +85,7 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
         if data.startswith(b"PK\x03\x04"):
             from cpds.io.tables.excel import read_workbook
 
-            return _as(read_workbook(data, choice), "pandapower")
+            return read_workbook(data, choice)
         kind = _kind(extension, decode_start(data))
         check_counts(kind, data, choice)
         # The labels of these are numbers, so a wrong guess of the code page does no harm.

@@ -111,6 +111,8 @@ def test_count_lines(file):
         "Lines from north to south\n1 2\n2 3\n3 4",
         "From Number,From Name,To Number,To Name\n1,A,2,A\n2,A,3,B\n3,B,4,C",
         "from,to,state\n1,2,TX\n2,3,OK\n3,4,TX",
+        "id,from,to,km\n,-,-,(km)\n1,1,2,5\n2,2,3,5\n3,3,4,5",
+        "id,from,to\n1.0,1.0,2.0\n2.0,2.0,3.0\n3.0,3.0,4.0",
         "id,from,to\n1,1,2\n2,2,3\n3,3,4\nSource: us",
     ],
 )

@@ -60,6 +60,10 @@ def test_matrices_with_names(file, text):
     assert read(file("a.csv", text)) == expected(nx.path_graph("abc"))
 
 
+def test_a_zero_in_the_corner_of_the_labels(file):
+    assert read(file("a.txt", "0 7 30 9\n7 0 1 0\n30 1 0 1\n9 0 1 0")) == expected(nx.path_graph([7, 30, 9]))
+
+
 def test_labels_of_a_matrix_that_read_like_a_header(file):
     text = "bus1,bus2,bus3\n0,1,0\n1,0,1\n0,1,0"
     assert read(file("a.csv", text)) == expected(nx.path_graph(["bus1", "bus2", "bus3"]))

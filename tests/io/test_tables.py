@@ -85,6 +85,7 @@ def test_buses_named_like_a_header(file):
         ("1,2\n2 3\n3,4\n4,1", "line 2"),
         ("1,2\n2.0,3", "line 2: '2.0' and '2' .* are one number"),
         ("1,2\n2,3\n3,4\nTotal,3", "line 4: 'Total' looks like a footer"),
+        ("id,from,to\n1,1,2\n2,2,3\nTotal,3,5", "line 4: 'Total' looks like a footer"),
         ("1,2\n2,3\n3,NaN", "missing bus"),
         ("#N/A,2\n2,3\n3,4\n4,5", "line 1: '#N/A' stands for a missing bus"),
         ("Van,Naar\na,b\nb,c", "line 1: cannot tell whether"),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnc.arrays import Ints
+from bnc.arrays import Bools, Ints
 from cpds.errors import InputError
 from cpds.io.grid import Grid
 from cpds.io.limits import check_size
@@ -25,7 +25,7 @@ def from_entries(
         raise InputError("this is an incidence matrix, which is not read; give the adjacency matrix")
     is_line = tails != heads
     tails, heads = tails[is_line].astype(np.int64), heads[is_line].astype(np.int64)
-    is_mirrored = np.isin(tails * size + heads, heads * size + tails)
+    is_mirrored = has_mirror_image(size, tails, heads)
     grid = Grid(
         list(labels or range(1, size + 1)),
         np.column_stack([tails, heads])[~is_mirrored | (tails < heads)],
@@ -43,6 +43,10 @@ def from_entries(
             "every bus is joined to every other; is this a matrix of impedances or distances?"
         )
     return grid
+
+
+def has_mirror_image(size: int, tails: Ints, heads: Ints) -> Bools:
+    return np.isin(tails * size + heads, heads * size + tails)
 
 
 def from_array(matrix: Any) -> Grid:

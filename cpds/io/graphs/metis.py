@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from cpds.errors import InputError
+from cpds.io.graphs.matrices import has_mirror_image
 from cpds.io.grid import Grid, fail
 from cpds.io.limits import check_size
 from cpds.io.text import quoted
@@ -39,7 +40,7 @@ def read_metis(text: str) -> Grid:
         if len(arcs) > 4 * announced + size:
             raise fail(number, f"far more than the {announced} edges announced are listed up to here")
     tails, heads = np.array(arcs, np.int64).reshape(-1, 2).T
-    is_mirrored = np.isin(tails * size + heads, heads * size + tails)
+    is_mirrored = has_mirror_image(size, tails, heads)
     if not is_mirrored.all():
         tail, head = arcs[is_mirrored.argmin()]
         raise fail(rows[tail][0], f"vertex {tail + 1} lists {head + 1}, which does not list it")

@@ -10,7 +10,8 @@ from bnc.arrays import Floats
 CONVERTERS = ("convdc", "dcconv")
 _DC_BUSES = ("busdc", "dcbus")
 ADDING = ("bus3p", "switch", "storage", *CONVERTERS)  # of MATPOWER 8, PowerModels and MatACDC
-HARMLESS = ("gencost", "dclinecost", "areas", "branchdc", "dcbranch", "gendc")
+HARMLESS = ("gencost", "dclinecost", "areas", "branchdc", "dcbranch", "gendc", "A", "N", "H")
+"""Costs, the DC side, and the user's constraints of an optimal power flow."""
 _MATACDC_WIDTHS = (20, 24)
 
 

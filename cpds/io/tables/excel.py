@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -34,7 +35,7 @@ def read_workbook(data: bytes, choice: Choice) -> Grid:
     if cells.keys() >= _PANDAPOWER_SHEETS and choice == Choice():
         from cpds.io.power.pandapower import from_sheets
 
-        return from_sheets(cells)
+        return replace(from_sheets(cells), format="pandapower")
     tables = {name: table for name, rows in cells.items() if (table := from_cells(enumerate(rows, 1))).rows}
     if not tables:
         raise InputError("no sheet holds anything; formulas count only once a spreadsheet has computed them")

@@ -21,7 +21,7 @@ from cpds.io.tables.header import (
 from cpds.io.tables.rows import Row, Table
 from cpds.io.tables.status import looks_like_status, status_column
 from cpds.io.text import quoted
-from cpds.io.values import is_fraction, whole_number
+from cpds.io.values import is_fraction, key, whole_number
 
 _ARROWS = ("-", "--", "->", "<->")
 _MATPOWER_WIDTHS, _MATPOWER_STATUS = (11, 13, 17, 21), 10
@@ -87,6 +87,8 @@ def find_layout(
 def _skip_footnotes(layout: Layout, remarks: Remarks) -> None:
     """Rows at the end that hold one text, outside the columns of the buses."""
     rows, end = layout.rows, len(layout.rows)
+    if rows and 0 not in layout.ends and key(rows[-1].cells[0]) in ("total", "totals", "sum"):
+        raise fail(rows[-1].line, f"{quoted(rows[-1].cells[0])} looks like a footer; delete this row")
     while end and sum(map(bool, rows[end - 1].cells)) == 1 and not any(map(rows[end - 1].cell, layout.ends)):
         end -= 1
     if end < len(rows) and not any(row.cells[-1].isdecimal() for row in rows[end:]):

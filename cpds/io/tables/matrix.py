@@ -56,7 +56,7 @@ def read_matrix(rows: list[Row], is_labelled: bool = False) -> Grid | None:
 
 def _count_up(names: list[str]) -> bool:
     stems = {re.sub(r"\d+", "", name) for name in names}
-    return len(stems) == 1 and stems != {""}
+    return len(stems) == 1 and any(map(str.isalpha, stems.pop()))
 
 
 def _are_labels(cells: list[str]) -> bool:
@@ -65,19 +65,30 @@ def _are_labels(cells: list[str]) -> bool:
     )
 
 
+def _is_numbering(cells: list[str], body: list[Row]) -> bool:
+    """Whether a row of numbers labels the columns, and is not the weights of a bus joined to all others."""
+    numbers = [whole_number(cell) or 0 for cell in cells]
+    if min(numbers) < 1:
+        return False
+    is_rising = numbers == sorted(numbers) and (
+        numbers[-1] == len(numbers) or len(numbers) > _UNMISTAKABLE_SIZE
+    )
+    return is_rising or {plain_label(cell) for row in body for cell in row.cells[1:]} <= {"0", "1"}
+
+
 def _shapes(rows: list[Row]) -> Iterator[_Shape]:
     top, side = ([*map(plain_label, cells)] for cells in (rows[0].cells, [row.cells[0] for row in rows]))
     size, widest = len(rows) - 1, max(len(row.cells) for row in rows)
     corner, labels = top[: -size or None], top[-size:]
     if size > 1 and widest <= size + 1 and _are_labels(labels) and set(labels) == set(side[1:]):
         # A number in the corner makes the labels entries of a symmetric matrix, unless it is a filler.
-        is_filler = corner == ["0"] and size > 2 and labels == [str(bus + 1) for bus in range(size)]
+        is_filler = corner == ["0"] and size > 2 and _is_numbering(labels, rows[1:])
         if is_filler or (not re.match(r"[-+(]?[\d.]", corner[0]) if corner else widest > size):
             by_label = dict(zip(side[1:], rows[1:], strict=True))
             yield _Shape([by_label[label] for label in labels], 1, labels, is_labelled_twice=True)
-    if any(len(row.cells) != widest for row in rows):
+    if any(len(row.cells) != widest for row in rows) or not all(all(row.cells) for row in rows[1:]):
         return
-    if widest == len(rows) > 2:
+    if widest == len(rows) > 2 and all(top):
         yield _Shape(rows, 0, None)
     if widest == size > 2 and _are_labels(top):
         yield _Shape(rows[1:], 0, top)
@@ -129,4 +140,4 @@ def _is_evident(shape: _Shape, entries: dict[tuple[int, int], complex]) -> bool:
         return not could_be_lines or len(rows) >= _UNMISTAKABLE_SIZE
     # Most of a list of lines is not mirrored; an admittance matrix with a slip in it is.
     mirrored = sum(entries.get((j, i)) == value for (i, j), value in entries.items() if i != j)
-    return is_symmetric or (len(rows) >= _UNMISTAKABLE_SIZE and 2 * mirrored > len(entries))
+    return is_symmetric or (is_sparse and not could_be_lines and 2 * mirrored > len(entries))

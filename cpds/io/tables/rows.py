@@ -123,7 +123,8 @@ def _without_comment(line: str) -> str:
 
 def is_units(row: Row) -> bool:
     """Whether a row under a header holds units, as in `-, -, (MW)`."""
-    return bool(re.fullmatch(r"[-–]|\[\D*\]|\(\D*\)", row.cells[0])) and not any(map(str.isdigit, row.cells))
+    first = next(cell for cell in row.cells if cell)
+    return bool(re.fullmatch(r"[-–]|\[\D*\]|\(\D*\)", first)) and not any(map(str.isdigit, row.cells))
 
 
 def _records(text: str) -> Iterator[tuple[int, str]]:
