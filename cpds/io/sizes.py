@@ -104,13 +104,13 @@ def _count_buses(data: bytes, choice: Choice) -> None:
     (delimiter, ends), file = found, io.BytesIO(data)
     mark = None if delimiter == " " else delimiter.encode()
     padding = b'\r" ;'.replace(delimiter.encode(), b"")
-    labels: set[bytes] = set()
-    while lines := file.readlines(2**18):
+    hashes = [np.empty(0, np.int64)]  # far quicker to count than a set of millions
+    while lines := file.readlines(2**16):
         width = len(lines[-1].split(mark))
         cells = b"".join(lines).translate(None, padding).rstrip().replace(b"\n", mark or b" ").split(mark)
         if len(cells) == width * len(lines):  # a piece with odd rows is left to the reader
-            labels.update(cells[ends[0] :: width], cells[ends[1] :: width])
-        check_size(len(labels) - _HEADINGS)
+            hashes += [np.fromiter(map(hash, cells[end::width]), np.int64) for end in ends]
+    check_size(int(np.count_nonzero(np.diff(np.sort(np.concatenate(hashes))))) - _HEADINGS)
 
 
 _COUNTERS: dict[str, Callable[[bytes, Choice], None]] = {

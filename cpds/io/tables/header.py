@@ -91,7 +91,8 @@ def is_numbered(row: Row, columns: Sequence[int] = (0, 1)) -> bool:
 
 
 def reads_like_header(row: Row) -> bool:
-    return bool(_ends(row.cells, ()))
+    """Not `Bus 1,Bus 2`, which is how lists of such labels start."""
+    return bool(_ends(row.cells, ())) and not re.search(r"\d", row.cells[0])
 
 
 def names_numbers(rows: Sequence[Row]) -> bool:
