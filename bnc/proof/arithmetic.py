@@ -9,7 +9,7 @@ import numpy as np
 from bnc.arrays import Floats, Ints
 from bnc.model import Model
 from bnc.proof.ledger import Ledger
-from bnc.proof.steps import ABSURD, AT_LEAST, AT_MOST, Inequality, Number, Step, Vector, exact, exact_vector
+from bnc.proof.steps import AT_LEAST, AT_MOST, Inequality, Number, Step, Vector, exact, exact_vector
 
 Cases = Mapping[tuple[int, int], Step]
 """The assumptions of a node: the tightest for each column and sense."""
@@ -53,10 +53,10 @@ class Arithmetic:
         """An absurdity, if some column or row has a lower side above its upper one."""
         for column in np.flatnonzero(model.lower > model.upper)[:1].tolist():
             pair = [self._column_bound(column, sense) for sense in (AT_LEAST, AT_MOST)]
-            return Step(ABSURD, "lin", [step for step in pair if step], (1, -1))
+            return self._absurdity([step for step in pair if step], [1, -1], 1, {})
         for row in np.flatnonzero(model.rows.lower > model.rows.upper)[:1]:
             sides = self._ledger.enter(model.rows, np.array([row, row]), np.array([1.0, -1.0]))
-            return Step(ABSURD, "lin", self.rows(sides.tolist()), (1, -1))
+            return self._absurdity(self.rows(sides.tolist()), [1, -1], 1, {})
         return None
 
     def rows(self, numbers: Sequence[int]) -> list[Step]:
@@ -104,10 +104,7 @@ class Arithmetic:
         self, cited: list[Step], weights: list[int], denominator: int, cases: Cases
     ) -> Step | None:
         step = self._combination({}, cited, weights, denominator, cases)
-        if step is None or step.row.side <= 0:
-            return None
-        step.row = ABSURD
-        return step
+        return step if step and step.row.side > 0 else None
 
     def _combination(
         self, vector: Vector, cited: list[Step], weights: Sequence[Number], denominator: int, cases: Cases

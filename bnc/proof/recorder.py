@@ -67,6 +67,8 @@ class Recorder:
 
     def bounded(self, node: int, rows: Rows, duals: Floats, is_ray: bool) -> None:
         """Of equal bounds the first is kept, as it needs the fewest cuts."""
+        if node not in self._nodes:  # after an unbounded LP, a second search looks for any solution
+            return
         bound = lagrangian_bound(self._model.objective * (not is_ray), rows, duals, *self._box(node))[0]
         bound = self._lattice.round_up(bound) if not is_ray else math.inf if bound > 0 else -math.inf
         if bound > self._nodes[node].bound:
@@ -76,6 +78,8 @@ class Recorder:
             self._nodes[node].evidence, self._nodes[node].bound = evidence, bound
 
     def branched(self, node: int, column: int, threshold: float, down: int, up: int) -> None:
+        if node not in self._nodes:
+            return
         if self._nodes[node].children:
             raise ValueError("a Recorder serves one search only")
         self._nodes[node].children = down, up

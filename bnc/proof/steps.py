@@ -34,9 +34,6 @@ class Inequality(NamedTuple):
         return self.sense * (sum(value * x.get(j, 0) for j, value in self.vector.items()) - self.side) >= 0
 
 
-ABSURD = Inequality({}, AT_LEAST, 1)
-
-
 @dataclass(eq=False)
 class Step:
     row: Inequality
@@ -48,8 +45,8 @@ class Step:
 
     @property
     def strength(self) -> Number | float:
-        """Of a bound on the objective."""
-        return math.inf if self.row is ABSURD else self.row.side
+        """Of a bound on the objective; infinite for an absurdity such as `0 >= 1/2`."""
+        return math.inf if not self.row.vector and self.row.side > 0 else self.row.side
 
     def with_premises(self) -> list[Step]:
         """All steps that this one rests on, each after those that it cites, and itself last."""

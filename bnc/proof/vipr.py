@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bnc.model import Model
 from bnc.proof.ledger import Ledger
-from bnc.proof.steps import ABSURD, AT_LEAST, Inequality, Number, Step, Vector, exact_vector
+from bnc.proof.steps import AT_LEAST, Inequality, Number, Step, Vector, exact_vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Proof:
         return "\n".join(lines) + "\n"
 
     def _claim(self, solution: ArrayLike | None, given: list[Step]) -> Iterator[str]:
-        if self._steps and self._steps[-1].row is ABSURD:
+        if self._steps and self._steps[-1].strength == math.inf:
             yield from ("RTP infeas", "SOL 0")
             return
         lower = self._steps[-1].row.side if self._steps and self._objective else "-inf"

@@ -1,0 +1,1 @@
+"""Certifying the benchmark, for docs/certificates.md."""
