@@ -12,11 +12,13 @@ def cautions(study: Study, missing: int, has_bounds_file: bool, is_root_study: b
         for run in runs
     )
     stopped = sum(run.status == "time_limit" and (run.nodes or 0) <= 1 for run in runs)
+    uncertified = sum(run.certified == "no" for run in runs)
     checks = {
         f"The campaign is unfinished. Runs to do: {missing}.": missing,
         _unproved(study): is_root_study and not study.proved.all(),
         f"Runs left out, as some configuration lacks the same run: {study.left_out}.": study.left_out,
         f"Failed runs, counted as unsolved: {failed}.": failed,
+        f"Runs without the certificate that they were to have: {uncertified}.": uncertified,
         f"Runs whose root the time limit cut short: {stopped}.": is_root_study and stopped,
         f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
         "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,

@@ -33,6 +33,7 @@ def summary(study: Study) -> Table:
             Column("Initial rows", row_means(study.values("constraints")), 0),
             Column("Lazy rows", row_means(study.values("lazy_rows")), 0),
             Column("Optimality (%)", list(100 * study.solved.mean(axis=1)), 1),
+            *_certified(study),
             Column("Time (s)", row_means(study.time), 2),
             Column("Lazy time (s)", row_means(study.values("lazy_seconds")), 3),
             Column("Gap (%)", row_means(np.where(study.solved, np.nan, study.gap)), 2),
@@ -63,6 +64,13 @@ def means(study: Study, shift: float) -> Table:
             Column("Memory (MB)", list(np.fmax.reduce(study.values("memory_mb"), axis=1)), 0),
         ],
     )
+
+
+def _certified(study: Study) -> list[Column]:
+    """The runs whose certificate the checker accepted, for the configurations that ask for one."""
+    answers = [[run.certified for run in row] for row in study.runs]
+    counts = [row.count("yes") if any(row) else None for row in answers]
+    return [Column("Certified", counts, 0)] if any(map(any, answers)) else []
 
 
 def paired(study: Study, baseline: str, shift: float) -> Table:

@@ -13,6 +13,7 @@ from cpds.campaign import read_runs
 from cpds.campaign.table import to_csv
 from cpds.cli import main
 from cpds.report import figures, tables, write_report
+from cpds.report.cautions import cautions
 from cpds.report.contradictions import contradictions
 from cpds.report.sources import choose, display_names, merged, on_cpu_clock, read_bounds
 from cpds.report.statistics import paired_difference, paired_ratio, performance_ratios
@@ -61,6 +62,14 @@ def test_the_best_configuration_follows_the_papers_rule():
         run("b", 3, 100, **late),
     ]
     assert figures.winners(Study(ours + theirs, ["a", "b"])).tolist() == [0, 1, 1, figures.TIE]
+
+
+def test_certified_runs_are_counted_where_certificates_were_asked_for():
+    assert "Certified" not in tables.summary(Study(RUNS, ["a", "b"])).to_text()
+    runs = [replace(entry, certified="yes" if entry.solved else "no") for entry in RUNS[3:]]
+    study = Study(RUNS[:3] + runs, ["a", "b"])
+    assert column(tables.summary(study), "Certified") == [None, 1]
+    assert "Runs without the certificate that they were to have: 2." in cautions(study, 0, False, False)
 
 
 def test_giving_up_early_is_no_merit():
