@@ -130,6 +130,14 @@ class HeuristicSettings:
     """Fix columns far apart and solve the LP again, until it is integral."""
     diving_effort: float = field(default=0.1, metadata={"minimum": 0})
     """Its share of the work on LPs."""
+    windows: bool = True
+    """In the model `strong`: keep the PMUs outside a ball of buses, and solve the inside on its own."""
+    windows_effort: float = field(default=0.3, metadata={"minimum": 0})
+    """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
+    swaps: bool = True
+    """In the model `strong`, with zero injection at 75 % of the buses: move PMUs by what they light."""
+    swaps_effort: float = field(default=0.5, metadata={"minimum": 0})
+    """Their share of all work, which falls while they find nothing."""
 
 
 @dataclass(frozen=True)
@@ -148,3 +156,5 @@ class SearchSettings:
     """Restart on a smaller model after much has been fixed."""
     splitting: bool = True
     """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""
+    exhaustion: bool = True
+    """In the model `strong`, unless `node_limit` is 1: where few PMUs suffice, try all smaller placements."""

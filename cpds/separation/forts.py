@@ -1,8 +1,4 @@
-"""Fort rows at integer points.
-
-A set of dark (unmonitored) buses is held as a mask and, for each bus, the number of dark buses in its
-closed neighbourhood. Lighting a bus, and undoing that, costs only as much as it changes.
-"""
+"""Fort rows at integer points."""
 
 import numpy as np
 
@@ -13,6 +9,7 @@ from cpds.instance import Instance
 from cpds.layout import Layout
 from cpds.monitoring import calculate
 from cpds.precedence import spans
+from cpds.separation.closure import darken, light, undo
 from cpds.separation.coupling import monitoring_groups
 
 
@@ -59,7 +56,7 @@ def _forts(indptr: Ints, indices: Ints, zero_injection: Bools, seeds: Ints) -> t
     in_fort, around_fort = np.zeros(count, np.bool_), np.zeros(count, np.int64)
     ball, lit = np.empty(count, np.int64), np.empty(count, np.int64)
     for seed in seeds:
-        _darken(indptr, indices, dark, around, seed)
+        darken(indptr, indices, dark, around, seed)
     for seed in seeds:
         room = 1
         while dark[seed]:
@@ -68,25 +65,26 @@ def _forts(indptr: Ints, indices: Ints, zero_injection: Bools, seeds: Ints) -> t
             for bus in ball[:size]:
                 for near in indices[indptr[bus] : indptr[bus + 1]]:
                     if in_fort[bus] and zero_injection[near] and not in_fort[near] and around_fort[near] == 1:
-                        left -= _light(indptr, indices, zero_injection, in_fort, around_fort, lit, bus)
+                        left -= light(indptr, indices, zero_injection, in_fort, around_fort, lit, 0, bus)
             if left == 0:
                 room *= 2
                 continue
             for position in range(size - 1, -1, -1):
                 if in_fort[ball[position]]:
-                    lost = _light(indptr, indices, zero_injection, in_fort, around_fort, lit, ball[position])
+                    lost = light(
+                        indptr, indices, zero_injection, in_fort, around_fort, lit, 0, ball[position]
+                    )
                     if lost < left:
                         left -= lost
                     else:
-                        for bus in lit[:lost]:
-                            _darken(indptr, indices, in_fort, around_fort, bus)
+                        undo(indptr, indices, in_fort, around_fort, lit, 0, lost)
             for bus in ball[:size]:
                 if in_fort[bus]:
                     members.append(bus)
             first = members[starts[-1]]
             starts.append(len(members))
-            _light(indptr, indices, zero_injection, in_fort, around_fort, lit, first)  # minimal: all of it
-            _light(indptr, indices, zero_injection, dark, around, lit, first)
+            light(indptr, indices, zero_injection, in_fort, around_fort, lit, 0, first)  # minimal: all of it
+            light(indptr, indices, zero_injection, dark, around, lit, 0, first)
     return np.array(starts), np.array(members)
 
 
@@ -104,7 +102,7 @@ def _grow(
 ) -> int:
     """Collect about `room` dark buses, breadth first, through shared zero-injection neighbourhoods."""
     ball[0], size, done = seed, 1, 0
-    _darken(indptr, indices, in_ball, around, seed)
+    darken(indptr, indices, in_ball, around, seed)
     while done < size < room:
         bus = ball[done]
         done += 1
@@ -114,35 +112,7 @@ def _grow(
                 for side in range(indptr[rule], indptr[rule + 1] + 1):
                     near = indices[side] if side < indptr[rule + 1] else rule
                     if dark[near] and not in_ball[near]:
-                        _darken(indptr, indices, in_ball, around, near)
+                        darken(indptr, indices, in_ball, around, near)
                         ball[size] = near
-                        size += 1
-    return size
-
-
-@kernel
-def _darken(indptr: Ints, indices: Ints, dark: Bools, around: Ints, bus: int) -> None:
-    dark[bus] = True
-    around[bus] += 1
-    for arc in range(indptr[bus], indptr[bus + 1]):
-        around[indices[arc]] += 1
-
-
-@kernel
-def _light(
-    indptr: Ints, indices: Ints, zero_injection: Bools, dark: Bools, around: Ints, lit: Ints, first: int
-) -> int:
-    """Monitor `first` and propagate. Returns how many buses that lights, and lists them in `lit`."""
-    lit[0], dark[first], size, done = first, False, 1, 0
-    while done < size:
-        bus = lit[done]
-        done += 1
-        for arc in range(indptr[bus], indptr[bus + 1] + 1):
-            rule = indices[arc] if arc < indptr[bus + 1] else bus
-            around[rule] -= 1
-            if around[rule] == 1 and zero_injection[rule] and not dark[rule]:
-                for side in range(indptr[rule], indptr[rule + 1]):
-                    if dark[indices[side]]:
-                        lit[size], dark[indices[side]] = indices[side], False
                         size += 1
     return size

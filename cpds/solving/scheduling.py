@@ -11,16 +11,24 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Floats
+from bnc.jit import clock
 from cpds.config.schema import Config
+from cpds.config.search import HeuristicSettings
+from cpds.instance import Instance
 from cpds.models import Formulation, build
 from cpds.models.size import seconds_to_build
+from cpds.monitoring import Placement
 from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
+from cpds.solving.closers import add_closers, sharing_effort
+from cpds.solving.plan import Plan
+from cpds.solving.statistics import engine_statistics
 from cpds.solving.tally import Tally
 
 _MIN_TIME_SHARE = 0.2
 _GRACE = 0.1  # seconds; a model this quick to build is built even at the limit, so that its size is known
 _DOMINANT_SHARE = 0.8
+_WINDOW_NODES = 3
 _PRIMAL_EFFORT = 4  # every second racer spends this many times more on heuristics
 
 
@@ -76,7 +84,8 @@ class _Job:
         self._best: tuple[float, Floats | None] = math.inf, None
 
     def run(self, time_share: float, racer: int | None = None) -> None:
-        batch, tally, config = self._batch, self._tally, _config_of(racer or 0, self._config)
+        batch, tally = self._batch, self._tally
+        config = sharing_effort(batch.instance, _config_of(racer or 0, self._config))
         if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
             return
         formulation = build(batch.instance, config)
@@ -86,6 +95,7 @@ class _Job:
         solver = make_solver(
             formulation, config, tally.seconds_left * time_share, self._hooks.attachments, self._index
         )
+        add_closers(solver, formulation, config, partial(_solve_window, config))
         solver.add_observer(tally.observer(self._index))
         if racer is not None:
             solver.add_observer(self)
@@ -114,11 +124,37 @@ class _Job:
         return self._best[1]
 
 
+def _solve_window(
+    config: Config, window: Instance, seed: int, is_enough: Callable[[bnc.Point], bool]
+) -> tuple[Placement | None, int]:
+    """With the default settings, whatever the search around it is studying."""
+    heuristics = HeuristicSettings(windows=False)
+    config = Config(lp=config.lp, node_limit=_WINDOW_NODES, seed=seed, heuristics=heuristics)
+    plan, tally = Plan.of(window, config), Tally(config, clock(), threading.Event(), log=False)
+    plan.begin(tally)
+    solve_batches(plan.batches, config, tally, Hooks([_Leash(is_enough, tally.stop)]))
+    return plan.best(), engine_statistics(plan.batches).work
+
+
+@dataclass(frozen=True)
+class _Leash:
+    is_enough: Callable[[bnc.Point], bool]
+    stop: threading.Event
+
+    def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
+        solver.add_heuristic(self)
+
+    def propose(self, point: bnc.Point) -> None:
+        if self.is_enough(point):
+            self.stop.set()
+
+
 def _config_of(racer: int, config: Config) -> Config:
     boost, heuristics = _PRIMAL_EFFORT if racer % 2 else 1, config.heuristics
     heuristics = replace(
         heuristics,
         local_search_effort=boost * heuristics.local_search_effort,
         diving_effort=boost * heuristics.diving_effort,
+        windows_effort=boost**2 * heuristics.windows_effort,
     )
     return replace(config, seed=config.seed + racer, heuristics=heuristics)

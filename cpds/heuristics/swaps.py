@@ -1,0 +1,176 @@
+"""A search for grids in which propagations run far, so that a PMU is worth what its avalanche lights.
+
+With one PMU fewer than the best placement has, each step takes a PMU away, recomputes all that is monitored,
+and puts it back wherever a sample of sites lights the most, give or take some noise.
+"""
+
+import numpy as np
+
+import bnc
+from bnc.arrays import Bools, Floats, Ints
+from bnc.jit import kernel, leaf_kernel
+from cpds.instance import Instance
+from cpds.models import Formulation
+from cpds.monitoring import Placement
+from cpds.separation.closure import darkness, switch_on, undo
+
+_MIN_ZERO_INJECTION = 0.75
+_SAMPLES = 20
+_NOISES = 1.2, 2.5, 5.0  # in buses
+_WORK_PER_BUS = 6
+_LEAST_WORK, _MOST_WORK = 1e7, 3e8  # of a call
+_MODULUS = 2**31 - 1
+
+
+class Swaps:
+    def __init__(self, formulation: Formulation, effort: float) -> None:
+        self._formulation, self._effort = formulation, effort
+        self._current: Placement | None = None
+
+    @staticmethod
+    def suits(grid: Instance) -> bool:
+        return bool(grid.zero_injection.mean() >= _MIN_ZERO_INJECTION)
+
+    def propose(self, point: bnc.Point) -> Floats | None:
+        layout, lp = self._formulation.layout, point.lp
+        if lp.share >= self._effort or lp.incumbent is None or not lp.has_lazy:
+            return None
+        best = layout.decode(lp.incumbent)
+        if self._current is None or best.size <= self._current.size:
+            self._current = best
+        work = np.clip(self._effort * point.work, _LEAST_WORK, _MOST_WORK)
+        self._current, found, steps = swap(
+            layout.instance, self._current, int(work / _WORK_PER_BUS), point.rng
+        )
+        lp.count_work(_WORK_PER_BUS * steps)
+        return None if found is None else self._formulation.encode(found)
+
+
+def swap(
+    grid: Instance, start: Placement, budget: int, rng: np.random.Generator
+) -> tuple[Placement, Placement | None, int]:
+    """Where the search stands, the last placement on its way that monitors every bus, and its steps."""
+    current = Placement(start.pmu.copy(), start.channel.copy())
+    best = Placement(np.zeros_like(start.pmu), np.zeros_like(start.channel))
+    dark, around = darkness(grid, grid.monitored)
+    sites = np.concatenate([np.flatnonzero(grid.installed), np.flatnonzero(start.pmu & ~grid.installed)])
+    is_found, steps = _swap(
+        grid.indptr,
+        grid.indices,
+        grid.zero_injection,
+        np.where(grid.forbidden, -1, grid.capacity),
+        grid.monitored,
+        dark,
+        around,
+        int(dark.sum()),
+        sites,
+        int(grid.installed.sum()),
+        current.pmu,
+        current.channel,
+        best.pmu,
+        best.channel,
+        float(rng.choice(_NOISES)),
+        int(rng.integers(1, _MODULUS)),
+        budget,
+    )
+    return current, best if is_found else None, steps
+
+
+@leaf_kernel
+def _draw_channels(
+    indptr: Ints,
+    indices: Ints,
+    dark: Bools,
+    given: Bools,
+    channel: Bools,
+    site: int,
+    capacity: int,
+    random: int,
+) -> None:
+    """From a random neighbour on: the dark ones, and then the others, which may turn dark later."""
+    degree = indptr[site + 1] - indptr[site]
+    for offset in range(2 * degree):
+        arc = indptr[site] + (random + offset) % degree
+        if offset < degree:
+            channel[arc] = False
+        if (
+            capacity
+            and not (channel[arc] or given[indices[arc]])
+            and (dark[indices[arc]] or offset >= degree)
+        ):
+            channel[arc], capacity = True, capacity - 1
+
+
+@kernel
+def _swap(
+    indptr: Ints,
+    indices: Ints,
+    zero_injection: Bools,
+    capacity: Ints,
+    given: Bools,
+    dark: Bools,
+    around: Ints,
+    wanted: int,
+    sites: Ints,
+    installed: int,
+    pmu: Bools,
+    channel: Bools,
+    best_pmu: Bools,
+    best_channel: Bools,
+    noise: float,
+    random: int,
+    budget: int,
+) -> tuple[bool, int]:
+    """The first `installed` of the `sites` stay where they are, and only turn their channels."""
+    lit, holes = np.empty(len(dark), np.int64), np.empty(len(dark), np.int64)
+    trial, count, steps, is_found = np.zeros(len(channel), np.bool_), len(sites), 0, False
+    while steps < budget and count > installed:
+        random = random * 48271 % _MODULUS
+        moved, size = random % count, 0
+        for place in range(count):
+            if place != moved:
+                size = switch_on(
+                    indptr, indices, zero_injection, dark, around, lit, size, channel, sites[place]
+                )
+        left, home = 0, sites[moved]
+        for bus in range(len(dark)):
+            holes[left] = bus
+            left += dark[bus]
+        end = switch_on(indptr, indices, zero_injection, dark, around, lit, size, channel, home)
+        undo(indptr, indices, dark, around, lit, size, end)
+        steps += 2 * len(dark)
+        if end == wanted:
+            is_found, steps = True, steps + len(channel)
+            for bus in range(len(pmu)):
+                best_pmu[bus] = pmu[bus]
+            for arc in range(len(channel)):
+                best_channel[arc] = channel[arc]
+            if moved >= installed:
+                count -= 1
+                pmu[home], sites[moved] = False, sites[count]
+                for arc in range(indptr[home], indptr[home + 1]):
+                    channel[arc] = False
+        top, winner, turn = end + noise * (random // 64 % 1000) / 1000, -1, 0
+        for _ in range(_SAMPLES if end < wanted else 0):
+            random = random * 48271 % _MODULUS
+            site = hole = holes[random % left]
+            random = random * 48271 % _MODULUS
+            arc = indptr[hole] + random % (indptr[hole + 1] - indptr[hole] + 1)
+            site = home if moved < installed else indices[arc] if arc < indptr[hole + 1] else hole
+            if (pmu[site] and site != home) or capacity[site] < (site != hole):
+                continue
+            _draw_channels(indptr, indices, dark, given, trial, site, capacity[site], random // 8192)
+            end = switch_on(indptr, indices, zero_injection, dark, around, lit, size, trial, site)
+            undo(indptr, indices, dark, around, lit, size, end)
+            score = np.inf if end == wanted else end + noise * (random // 64 % 1000) / 1000
+            steps += 2 * (end - size) + 2
+            if score > top:
+                top, winner, turn = score, site, random // 8192
+        if winner >= 0:
+            pmu[home] = False
+            for arc in range(indptr[home], indptr[home + 1]):
+                channel[arc] = False
+            pmu[winner], sites[moved] = True, winner
+            _draw_channels(indptr, indices, dark, given, channel, winner, capacity[winner], turn)
+        undo(indptr, indices, dark, around, lit, 0, size)
+    return is_found, steps

@@ -1,0 +1,53 @@
+"""The plug-ins for the last PMUs of the default model. Each suits some parts only."""
+
+from dataclasses import replace
+
+import bnc
+from cpds.config.schema import Config
+from cpds.heuristics.swaps import Swaps
+from cpds.instance import Instance
+from cpds.models import Formulation
+from cpds.separation.exhaustion import Exhaustion
+from cpds.solving.windows import SolveApart, Windows
+
+_EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
+_LARGE = 4000  # buses
+_LOCAL_SEARCH_SHARE = 0.25
+
+
+def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart) -> None:
+    grid = formulation.layout.instance
+    if (
+        _suits(grid, config)
+        and config.search.exhaustion
+        and config.node_limit != 1
+        and Exhaustion.suits(formulation.layout)
+    ):
+        solver.add_separator(Exhaustion(formulation.layout), _EVERYWHERE, name="exhaustion")
+    if _has_swaps(grid, config):
+        solver.add_heuristic(Swaps(formulation, config.heuristics.swaps_effort), name="swaps")
+    if _has_windows(grid, config):
+        solver.add_heuristic(Windows(formulation, config.heuristics.windows_effort, solve), name="windows")
+
+
+def sharing_effort(grid: Instance, config: Config) -> Config:
+    """The local search gives way where another heuristic does its job better."""
+    if not (_has_swaps(grid, config) or (_has_windows(grid, config) and grid.num_buses > _LARGE)):
+        return config
+    effort = _LOCAL_SEARCH_SHARE * config.heuristics.local_search_effort
+    return replace(config, heuristics=replace(config.heuristics, local_search_effort=effort))
+
+
+def _suits(grid: Instance, config: Config) -> bool:
+    return config.model == "strong" and getattr(grid, "costs", None) is None
+
+
+def _has_swaps(grid: Instance, config: Config) -> bool:
+    return (
+        _suits(grid, config) and config.heuristics.enabled and config.heuristics.swaps and Swaps.suits(grid)
+    )
+
+
+def _has_windows(grid: Instance, config: Config) -> bool:
+    is_on = _suits(grid, config) and config.heuristics.enabled and config.heuristics.windows
+    return is_on and (grid.num_buses > _LARGE or not _has_swaps(grid, config))
