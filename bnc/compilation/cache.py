@@ -26,7 +26,6 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
-from bnc.compilation.clock import paused
 from bnc.compilation.inspection import digest, fingerprint
 
 FORMAT_VERSION = 1
@@ -89,7 +88,7 @@ class Entry:
         """
         with ExitStack() as stack:
             is_ours, deadline = True, time.monotonic() + patience
-            with suppress(OSError), paused():
+            with suppress(OSError):
                 file = stack.enter_context(self._lock.open("ab"))
                 while not (is_ours := _try_lock(file.fileno())) and time.monotonic() < deadline:
                     time.sleep(_POLL_SECONDS)

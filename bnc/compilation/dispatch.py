@@ -30,10 +30,12 @@ Signature = tuple[Any, ...]
 _MODES = get_args(Mode)
 _FREE_SECONDS = 4.0
 """A process interprets for this long before it compiles anything, which sees small inputs through."""
-_SECONDS_PER_BYTE = 1.5e-4
-"""After that, a kernel is interpreted for about half of what compiling its bytecode takes."""
-_PATIENCE_SECONDS = 30
-"""With another process that is compiling the same kernel."""
+_SECONDS_PER_BYTE = 4e-4
+"""Of bytecode, to compile it."""
+_INTERPRETED_SHARE = 0.4
+"""After the free seconds, a kernel is interpreted for this share of its time to compile."""
+_PATIENCE = 3
+"""Another process that is compiling a kernel may take this many times that time. It may be starved."""
 _OVERDUE_SECONDS = 120
 """If a kernel was requested this long ago and is still missing, background processes do not survive here."""
 _NOTICE = "Compiling numba kernels, which takes up to half a minute. Later runs load them from a cache."
@@ -94,6 +96,11 @@ class Kernel(CPUDispatcher):
     def interpreter(self) -> Interpreter:
         return Interpreter(self.py_func)
 
+    @cached_property
+    def _compile_seconds(self) -> float:
+        tree = (code for function in call_tree(self.py_func) for code in codes(function.__code__))
+        return _SECONDS_PER_BYTE * sum(len(code.co_code) for code in tree)
+
     def fill_cache(self, signature: Signature) -> None:
         """Unless another process is doing so."""
         if entry := self._variant(signature).entry:
@@ -120,8 +127,7 @@ class Kernel(CPUDispatcher):
         with paused(), suppress(Abandoned):
             if variant.seconds_left is None:
                 self._order(signature)
-                tree = (code for function in call_tree(self.py_func) for code in codes(function.__code__))
-                variant.seconds_left = _SECONDS_PER_BYTE * sum(len(code.co_code) for code in tree)
+                variant.seconds_left = _INTERPRETED_SHARE * self._compile_seconds
             return self._interpret(variant, variant.seconds_left, _values(args))
         variant.is_interpreted = False
         return self._compile_now(signature, args)(*args)
@@ -150,7 +156,8 @@ class Kernel(CPUDispatcher):
 
     def _compile_now(self, signature: Signature, args: tuple[Any, ...]) -> Callable[..., Any]:
         entry = self._variant(signature).entry
-        with global_compiler_lock, paused(), entry.claimed(_PATIENCE_SECONDS) if entry else nullcontext():
+        claim = entry.claimed(1 + _PATIENCE * self._compile_seconds) if entry else nullcontext()
+        with global_compiler_lock, paused(), claim:
             if loaded := self._load(signature):
                 return loaded
             _announce()
