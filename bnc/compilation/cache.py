@@ -68,12 +68,10 @@ class Entry:
                 draft.write_bytes(self._checksum(payload) + payload)
                 os.replace(draft, self._path)
                 self._remove_other_versions()
-        for leftover in draft, self._lock:
-            with suppress(OSError):
-                leftover.unlink()
+        _remove(draft)
 
     def note_wanted(self) -> float:
-        """The seconds since a process first did so. Saving the entry clears the note."""
+        """The seconds since a process first did so. The end of a claim clears the note."""
         try:
             os.close(os.open(self._lock, os.O_CREAT | os.O_WRONLY, 0o666))
             return time.time() - self._lock.stat().st_mtime
@@ -93,6 +91,8 @@ class Entry:
                 while not (is_ours := _try_lock(file.fileno())) and time.monotonic() < deadline:
                     time.sleep(_POLL_SECONDS)
             yield is_ours
+        if is_ours:
+            _remove(self._lock)
 
     def _checksum(self, payload: bytes) -> bytes:
         return hashlib.sha256(self._path.name.encode() + payload).digest()
@@ -100,7 +100,7 @@ class Entry:
     def _remove_other_versions(self) -> None:
         for path in self._path.parent.glob(f"{glob.escape(self._kernel)}.*"):
             if not path.name.startswith(self._version):
-                path.unlink(missing_ok=True)
+                _remove(path)
 
 
 def find_entry(function: FunctionType, options: dict[str, Any], signature: tuple[Any, ...]) -> Entry | None:
@@ -109,6 +109,11 @@ def find_entry(function: FunctionType, options: dict[str, Any], signature: tuple
         return Entry(function, options, signature)
     except (RuntimeError, OSError):
         return None
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 def _try_lock(descriptor: int) -> bool:
