@@ -18,6 +18,7 @@ _MOST_PLACEMENTS = 10**9
 _PATIENCE = 2e7  # work before the first try
 _EFFORT = 10  # a try may take this many times the work of the search so far
 _WORK_PER_STEP = 15
+_MOST_STEPS = 50_000_000  # about a second, so that limits are kept
 NONE_EXISTS, GAVE_UP = -1, -2
 
 
@@ -43,7 +44,7 @@ class Exhaustion:
         count = (
             max(self._needed, math.ceil(point.x[layout.s].sum() - 1e-6)) if not point.depth else self._needed
         )
-        budget, most = _EFFORT * point.work // _WORK_PER_STEP, lp.cutoff
+        budget, most = min(_EFFORT * point.work // _WORK_PER_STEP, _MOST_STEPS), lp.cutoff
         while point.work >= self._next_try and count <= most and self._is_in_reach(count):
             found, steps = smaller_placement(layout, self._sites, count - self._installed, budget)
             lp.count_work(_WORK_PER_STEP * steps)
@@ -53,7 +54,9 @@ class Exhaustion:
             elif found == NONE_EXISTS:
                 self._needed = count = count + 1
             else:
-                self._next_try = 2 * (point.work + _WORK_PER_STEP * steps)
+                self._next_try = (
+                    2 * (point.work + _WORK_PER_STEP * steps) if budget < _MOST_STEPS else math.inf
+                )
             lp.check_stop()
         return bnc.Rows.from_terms([layout.s], lower=self._needed) if self._needed else None
 
