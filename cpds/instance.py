@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bnc.arrays import Bools, Ints, owners, pointers
+from cpds.costs import Amount, Costs, plain
 from cpds.errors import InputError
 
 USE_K = -1
@@ -35,6 +37,8 @@ class Instance:
     forbidden: Bools
     """Buses that may not hold a PMU."""
     labels: Sequence[Hashable]
+    costs: Costs | None = None
+    """`None` if the task is to place the fewest PMUs."""
 
     @staticmethod
     def from_edges(
@@ -109,10 +113,54 @@ class Instance:
         """For each arc, the arc in the opposite direction."""
         return np.argsort(self.indices, kind="stable")
 
+    @cached_property
+    def prices(self) -> Ints:
+        """A PMU at bus `v` that uses `j` channels costs `prices[first_price[v] + j]` times `unit`."""
+        return self.costs.prices if self.costs else np.ones(self.num_buses + len(self.indices), np.int64)
+
+    @cached_property
+    def first_price(self) -> Ints:
+        return self.indptr[:-1] + np.arange(self.num_buses)
+
+    @property
+    def unit(self) -> Fraction:
+        return self.costs.unit if self.costs else Fraction(1)
+
+    @property
+    def certain_cost(self) -> int:
+        """The units that the installed PMUs cost at least."""
+        return int(self.prices[self.first_price[self.installed]].sum())
+
+    @property
+    def has_types(self) -> bool:
+        return bool(self.costs and self.costs.types)
+
+    def amount(self, units: int) -> Amount:
+        """A whole number of units, as results state it."""
+        return plain(Fraction(units) * self.unit)
+
+    @cached_property
+    def typical_price(self) -> float:
+        """Of a PMU, in units; 1 without costs."""
+        return max(float(np.median(self.prices)), 1.0) if self.costs and self.num_buses else 1.0
+
+    def costs_of(self, buses: Ints, degree: Ints) -> Costs | None:
+        """For an instance of these buses, in which they have this `degree`."""
+        return self.costs and self.costs.taken(self.first_price[buses], self.degree[buses], degree)
+
     def neighbours(self, bus: int) -> Ints:
         return self.indices[self.indptr[bus] : self.indptr[bus + 1]]
 
     def with_k(self, k: int | None) -> Instance:
-        """Give `k` channels (`None`: unlimited) to every bus without a capacity of its own."""
+        """Give `k` channels (`None`: unlimited) to every bus without a capacity of its own.
+
+        Types take the place of `k`, and no bus gets more channels than the largest has.
+        """
+        capacity = self.capacity
+        if self.costs and self.costs.types:
+            if k is not None:
+                raise InputError("PMU types take the place of k: give one or the other")
+            k = self.costs.most_channels
+            capacity = capacity if k is None else np.minimum(capacity, min(k, self.num_buses))
         channels = self.degree if k is None else np.minimum(min(k, self.num_buses), self.degree)
-        return replace(self, capacity=np.where(self.capacity == USE_K, channels, self.capacity))
+        return replace(self, capacity=np.where(capacity == USE_K, channels, capacity))

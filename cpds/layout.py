@@ -4,20 +4,54 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.rows import Rows
+from cpds.costs import price_positions
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate
 
 NO_COLUMN = -1
 
 
+class Upgrades(NamedTuple):
+    """The steps in the prices, bus after bus. Each has a column `t`: the PMU is this large or more."""
+
+    bus: Ints
+    first: Ints
+    last: Ints
+    """It pays for the PMU's channels number `first` to `last`, counted from 1."""
+    price: Ints
+
+    @staticmethod
+    def of(instance: Instance) -> Upgrades:
+        """Within the channels that each bus can use."""
+        if instance.costs is None:
+            return Upgrades(*np.empty((4, 0), np.int64))
+        dark = np.bincount(
+            instance.tails[~instance.monitored[instance.indices]], minlength=instance.num_buses
+        )
+        usable = np.minimum(instance.capacity, dark) * ~instance.forbidden
+        buses, used = price_positions(instance.degree)
+        rise = np.diff(instance.prices, prepend=0)
+        steps = np.flatnonzero((rise > 0) & (used > 0) & (used <= usable[buses]))
+        bus, first = buses[steps], used[steps]
+        last = np.where(np.diff(bus, append=-1) == 0, np.roll(first, -1) - 1, usable[bus])
+        return Upgrades(bus, first, last, rise[steps])
+
+    def included(self, instance: Instance) -> Ints:
+        """Per bus: the channels that need no upgrade."""
+        channels = instance.capacity.copy()
+        np.minimum.at(channels, self.bus, self.first - 1)
+        return channels
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Columns `s` per bus, then `w` and `y` per arc, with -1 where an arc has none.
+    """Columns `s` per bus, then `w` and `y` per arc, with -1 where an arc has none, then `t`.
 
     `s[v]` is `v`. No channel or propagation leads to a bus that the instance has as monitored.
     """
@@ -27,7 +61,7 @@ class Layout:
     w: Ints
     y: Ints
     limited: Bools
-    """Per bus: a PMU there has fewer channels than neighbours to monitor."""
+    """Per bus: its cheapest PMU has fewer channels than neighbours to monitor."""
     watch: Ints
     """Per arc: the column that says that its tail watches its head; `w` if limited, else the tail's `s`."""
     num_columns: int
@@ -37,7 +71,8 @@ class Layout:
         """`idle_channels` keeps the `w` of buses without capacity, as the paper does at k = 0."""
         count, tails = instance.num_buses, instance.tails
         useful = ~instance.monitored[instance.indices]
-        limited = np.bincount(tails[useful], minlength=count) > instance.capacity
+        upgrades = Upgrades.of(instance)
+        limited = np.bincount(tails[useful], minlength=count) > upgrades.included(instance)
         can_watch = useful & (~instance.forbidden & (idle_channels | (instance.capacity > 0)))[tails]
         has_w = can_watch & limited[tails]
         has_y = useful & instance.zero_injection[tails] & propagations
@@ -45,7 +80,34 @@ class Layout:
         w = np.where(has_w, count + np.cumsum(has_w) - 1, NO_COLUMN)
         y = np.where(has_y, first_y + np.cumsum(has_y) - 1, NO_COLUMN)
         watch = np.where(can_watch & ~has_w, tails, w)
-        return Layout(instance, np.arange(count), w, y, limited, watch, first_y + int(has_y.sum()))
+        columns = first_y + int(has_y.sum()) + len(upgrades.bus)
+        return Layout(instance, np.arange(count), w, y, limited, watch, columns)
+
+    @cached_property
+    def upgrades(self) -> Upgrades:
+        """Without costs there are none."""
+        return Upgrades.of(self.instance)
+
+    @cached_property
+    def t(self) -> Ints:
+        """One column for each of the `upgrades`."""
+        return np.arange(self.num_columns - len(self.upgrades.bus), self.num_columns)
+
+    @cached_property
+    def full(self) -> Ints:
+        """Per bus: the column that says that it has a PMU with a channel for each neighbour, if it can."""
+        grid, upgrades = self.instance, self.upgrades
+        full = np.where(self.limited, NO_COLUMN, self.s)
+        suffices = upgrades.last == np.bincount(grid.tails[self.w >= 0], minlength=len(full))[upgrades.bus]
+        full[upgrades.bus[suffices]] = self.t[suffices]
+        return full
+
+    @cached_property
+    def objective(self) -> Floats:
+        """Per column, in the instance's `unit`."""
+        grid, objective = self.instance, np.zeros(self.num_columns)
+        objective[self.s], objective[self.t] = grid.prices[grid.first_price], self.upgrades.price
+        return objective
 
     @staticmethod
     def values(columns: Ints, x: Floats) -> Floats:
@@ -57,14 +119,18 @@ class Layout:
         """Per column, the bus that acts and the bus that is monitored: shape (columns, 2)."""
         grid = self.instance
         arcs = np.concatenate([np.flatnonzero(self.w >= 0), np.flatnonzero(self.y >= 0)])
-        return np.column_stack([np.append(self.s, grid.tails[arcs]), np.append(self.s, grid.indices[arcs])])
+        return np.column_stack(
+            [np.concatenate([self.s, end[arcs], self.upgrades.bus]) for end in (grid.tails, grid.indices)]
+        )
 
     def name(self, column: int) -> str:
-        """Such as `s[12]` or `y[12,7]`, in the buses' labels. Columns beyond the layout are time steps."""
+        """Such as `s[12]`, `y[12,7]` or, for 3 channels, `t[12,3]`. Columns beyond these are time steps."""
         labels = self.instance.labels
         if column >= self.num_columns:
             return f"x[{labels[column - self.num_columns]}]"
         tail, head = self.ends[column].tolist()
+        if (upgrade := column - self.num_columns + len(self.t)) >= 0:
+            return f"t[{labels[tail]},{self.upgrades.last[upgrade]}]"
         if tail == head:
             return f"s[{labels[tail]}]"
         return f"{'w' if column < self.first_y else 'y'}[{labels[tail]},{labels[head]}]"
@@ -98,10 +164,15 @@ class Layout:
         return Placement(x[self.s] > 0.5, self.values(self.watch, x) > 0.5)
 
     def encode(self, placement: Placement) -> Floats:
-        """The point of a placement, with `y` from a proper calculation."""
+        """The point of a placement, with the least `t` that it needs and `y` from a proper calculation."""
         x = np.zeros(self.num_columns)
         x[self.s] = placement.pmu
         x[self.w[placement.channel & (self.w >= 0)]] = 1
+        if len(self.t):
+            grid, arcs = self.instance, np.flatnonzero(self.w >= 0)
+            used = np.bincount(grid.tails[arcs], x[self.w[arcs]], grid.num_buses)
+            x[self.t] = used[self.upgrades.bus] >= self.upgrades.first
+            x[self.w[arcs[self.values(self.full, x)[grid.tails[arcs]] > 0]]] = 1
         propagations = self.y[calculate(self.instance, self.decode(x)).propagations]
         x[propagations[propagations >= 0]] = 1
         return x

@@ -22,6 +22,22 @@ class Placement:
     def size(self) -> int:
         return int(self.pmu.sum())
 
+    def used(self, instance: Instance) -> Ints:
+        """Per bus: the channels in use."""
+        return np.bincount(instance.tails[self.channel], minlength=instance.num_buses)
+
+    def paid(self, instance: Instance) -> Ints:
+        """Per bus: what its PMU costs, in `instance.unit`s."""
+        return instance.prices[instance.first_price + self.used(instance)] * self.pmu
+
+    def cost(self, instance: Instance) -> int:
+        """The objective, in `instance.unit`s. Without costs it is the size."""
+        return self.size if instance.costs is None else int(self.paid(instance).sum())
+
+    def worth(self, instance: Instance) -> str:
+        """The objective, for messages."""
+        return f"cost {instance.amount(self.cost(instance))}" if instance.costs else f"{self.size} PMUs"
+
 
 @dataclass(frozen=True, eq=False)
 class Calculation:
@@ -52,7 +68,7 @@ def calculate(instance: Instance, placement: Placement) -> Calculation:
 
 def faults(instance: Instance, placement: Placement) -> list[str]:
     """Every way in which `placement` breaks the rules of an instance whose capacities are all set."""
-    used = np.bincount(instance.tails[placement.channel], minlength=instance.num_buses)
+    used = placement.used(instance)
     checks = {
         "channels without a PMU": (used > 0) & ~placement.pmu,
         "more channels than the capacity": used > instance.capacity,

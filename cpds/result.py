@@ -1,10 +1,13 @@
 """What a solve returns."""
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 FORMAT_VERSION = 1
+COSTS_VERSION = 2
+"""Of a result whose objective and bounds are costs. A release that knows no costs refuses it."""
 
 Status = Literal["optimal", "time_limit", "node_limit", "gap_limit", "interrupted", "infeasible"]
 CutVerdict = Literal["passed", "unproved", "off"]
@@ -14,11 +17,11 @@ CutVerdict = Literal["passed", "unproved", "off"]
 class Result:
     format_version: int = FORMAT_VERSION
     k: int | None
-    """Channels per PMU; `None` is unlimited."""
+    """Channels per PMU; `None` is unlimited, or stands for a choice of types."""
     status: Status
-    objective: int | None
-    """PMUs in `placement`, installed ones included; `None` if there is none."""
-    lower_bound: int | None
+    objective: int | float | None
+    """PMUs in `placement`, or their cost, installed ones included; `None` if there is no placement."""
+    lower_bound: int | float | None
     seconds: float
     placement: dict[Hashable, list[Hashable]] = field(repr=False)
     """Each PMU's bus and the neighbours it watches, in the input's labels."""
@@ -37,10 +40,31 @@ class Result:
     """Every parameter of the run."""
     network: dict[str, Any] = field(default_factory=dict, repr=False)
     """How the network was read."""
+    pmu_types: dict[Hashable, int | str] | None = field(default=None, repr=False)
+    """With costs, each PMU's bus and the channels of its type: a number, or `"unlimited"`."""
+
+    @property
+    def pmus(self) -> int:
+        """Their number."""
+        return len(self.placement)
+
+    @property
+    def type_counts(self) -> dict[int | str, int]:
+        """With costs, the number of PMUs of each type in use, from the smallest type up."""
+        counts = Counter((self.pmu_types or {}).values())
+        return dict(sorted(counts.items(), key=lambda item: (isinstance(item[0], str), item[0])))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which labels are strings."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)} | {
+        stored = {entry.name: getattr(self, entry.name) for entry in fields(self)} | {
             "placement": {str(bus): [str(v) for v in watched] for bus, watched in self.placement.items()},
             "unmonitorable": [str(bus) for bus in self.unmonitorable],
+        }
+        if (types := self.pmu_types) is None:
+            del stored["pmu_types"]
+            return stored
+        return stored | {
+            "pmus": self.pmus,
+            "pmu_types": {str(bus): channels for bus, channels in types.items()},
+            "type_counts": {str(channels): count for channels, count in self.type_counts.items()},
         }

@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any
 
 import cpds
+from cpds.errors import InputError
 from cpds.instance import USE_K
 from cpds.io.loading import OPTIONS, Loaded, load
 from cpds.result import FORMAT_VERSION, Result
@@ -58,6 +59,10 @@ def sweep(
     Ctrl-C ends the sweep with the results so far.
     """
     loaded = load(network, **{name: options.pop(name) for name in OPTIONS if name in options})
+    if loaded.instance.costs:
+        raise InputError(
+            "a sweep counts PMUs and takes no costs; a campaign can list several k with site costs"
+        )
 
     def solve(k: int | None, **known: Any) -> Result:
         result = cpds.solve(loaded, k, **known, **options)

@@ -8,13 +8,16 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from cpds.costs import Amount
 from cpds.errors import InputError
 from cpds.instance import Instance
+from cpds.io.costs import pmu_types
 from cpds.io.labels import BusIndex, find_arc, labels_of
-from cpds.io.loading import OPTIONS, RULES, Loaded, load
+from cpds.io.loading import COST_OPTIONS, OPTIONS, RULES, Loaded, load
 from cpds.io.placements import Claim, Watched, read_claim
 from cpds.io.text import FilePath, quoted, warn
 from cpds.monitoring import Calculation, Placement, calculate, faults
+from cpds.result import COSTS_VERSION
 from cpds_checker import Proved, Refused, check
 
 
@@ -48,6 +51,17 @@ class Verdict:
         return labels_of(self.network.instance, ~self.calculation.monitored & self.needs_placement)
 
     @property
+    def cost(self) -> Amount | None:
+        """If the network has costs."""
+        instance = self.network.instance
+        return instance.amount(self.placement.cost(instance)) if instance.costs else None
+
+    @property
+    def pmu_types(self) -> dict[Hashable, int | str]:
+        """Each PMU's bus and the channels of the cheapest type that serves there."""
+        return pmu_types(self.network.instance, self.k, self.placement)
+
+    @property
     def valid(self) -> bool:
         return not self.faults and not self.unmonitored
 
@@ -75,6 +89,7 @@ class Verdict:
             "valid": self.valid,
             "k": self.k,
             "pmus": self.placement.size,
+            **({} if self.cost is None else {"cost": self.cost}),
             "faults": self.faults,
             "unmonitored": [str(bus) for bus in self.unmonitored],
             "notes": self.notes,
@@ -105,7 +120,7 @@ def verify(
     recorded = claim.facts.get("network", {}).get("fingerprint")
     if recorded and recorded != loaded.record["fingerprint"]:
         warn("the result was computed for another network, or other options, so its bounds do not apply")
-    channels = claim.facts.get("k") if k is ... else k
+    channels = (None if loaded.instance.has_types else claim.facts.get("k")) if k is ... else k
     instance = loaded.instance.with_k(channels)
     index = BusIndex(instance.labels, loaded.absent)
     watched = claim.watched(index)
@@ -114,11 +129,14 @@ def verify(
     needs_placement = certificate is None or not has_none or claim.facts["status"] == "optimal"
     if needs_placement:
         found += [fault for fault in faults(instance, placed) if not fault.startswith("not monitored")]
-        found += _false_claims(claim.facts, len(watched))
+        if claim.facts.get("format_version") == COSTS_VERSION:
+            found += _false_costs(claim.facts, loaded.instance, channels, placed)
+        else:
+            found += _false_claims(claim.facts, len(watched), "the number of PMUs")
     notes = []
     if None in watched.values():
         notes.append("The placement names no channels, so each PMU watches all its neighbours.")
-    if k is ... and "k" not in claim.facts:
+    if k is ... and "k" not in claim.facts and not instance.has_types:
         most = np.bincount(instance.tails[placed.channel], minlength=1).max()
         notes.append(f"No k is given; the placement needs k = {most}.")
     verdict = Verdict(loaded, channels, placed, calculate(instance, placed), found, notes)
@@ -134,7 +152,7 @@ def _certified(
     """What the certificate proves, and where that falls short of the result's claims."""
     from cpds.certificate.network import checker_network
 
-    if getattr(instance, "costs", None) is not None or facts.get("format_version", 1) > 1:
+    if instance.costs or facts.get("format_version") == COSTS_VERSION:
         return None, ["a certificate bounds the number of PMUs, not their cost"]
     try:
         proved = check(path, checker_network(instance))
@@ -156,7 +174,7 @@ def _recorded_options(claim: Claim) -> dict[str, Any]:
     """A result holds rules and labels only: it must never make us open a file."""
     options = claim.facts.get("network", {}).get("options", {})
     for name, value in options.items():
-        expected = dict if name == "capacities" else list
+        expected = dict if name in ("capacities", *COST_OPTIONS) else list
         if name not in OPTIONS:
             raise InputError(f"{os.fspath(claim.path)}: the option {quoted(name)} needs a newer cpds")
         if not isinstance(value, expected) and not (name == "zero_injection" and value in RULES):
@@ -185,15 +203,30 @@ def _place(instance: Instance, watched: Watched, index: BusIndex) -> tuple[Place
     return Placement(pmu, channel), found
 
 
-def _false_claims(facts: Mapping[str, Any], size: int) -> list[str]:
+def _false_costs(facts: Mapping[str, Any], instance: Instance, k: int | None, placed: Placement) -> list[str]:
+    if instance.costs is None:
+        return ["the result states costs, but none are known: give the types and site costs"]
+    found = _false_claims(facts, instance.amount(placed.cost(instance)), "the cost")
+    if facts.get("pmus", placed.size) != placed.size:
+        found.append(f"pmus is {facts['pmus']}, but the number of PMUs is {placed.size}")
+    claimed = facts.get("pmu_types", {}) if instance.has_types else {}
+    for bus, cheapest in pmu_types(instance, k, placed).items():
+        if (stated := claimed.get(str(bus), cheapest)) != cheapest:
+            found.append(
+                f"the PMU at {bus} has the type {quoted(stated)}, but its channels call for {cheapest}"
+            )
+    return found
+
+
+def _false_claims(facts: Mapping[str, Any], size: Amount, what: str) -> list[str]:
     objective, bound, status = (facts.get(name) for name in ("objective", "lower_bound", "status"))
     if status == "infeasible":
         return ["the result says that the problem is infeasible"]
     found = []
     if objective is not None and objective != size:
-        found.append(f"objective is {objective}, but the number of PMUs is {size}")
+        found.append(f"objective is {objective}, but {what} is {size}")
     if bound is not None and bound > size:
-        found.append(f"lower_bound is {bound}, but the number of PMUs is only {size}")
+        found.append(f"lower_bound is {bound}, but {what} is only {size}")
     if bound is not None and bound < size and status == "optimal":
-        found.append(f"status is optimal, but lower_bound is {bound} and the number of PMUs is {size}")
+        found.append(f"status is optimal, but lower_bound is {bound} and {what} is {size}")
     return found

@@ -49,7 +49,11 @@ def closure(instance, seen):
 
 
 def brute_force(instance):
-    """The fewest PMUs, installed ones included, or None if infeasible."""
+    """The fewest PMUs or the least cost in units, installed ones included, or None if infeasible."""
+    if instance.costs:
+        starts = instance.indptr[:-1] + np.arange(instance.num_buses)
+        prices = np.split(instance.costs.prices, starts[1:])
+        return least_cost(instance, lambda u: enumerate(prices[u][: instance.capacity[u] + 1].tolist()))
     n = instance.num_buses
     layers = [{sum(1 << v for v in range(n) if instance.monitored[v])}]  # by number of PMUs
     for u in range(n):
@@ -68,3 +72,21 @@ def brute_force(instance):
         if any(closure(instance, seen) == (1 << n) - 1 for seen in layer):
             return size
     return None
+
+
+def least_cost(instance, offers):
+    """`offers(bus)` are the pairs of channels and price that can stand there."""
+    n = instance.num_buses
+    least = {sum(1 << v for v in range(n) if instance.monitored[v]): 0}  # by the buses seen directly
+    for u in np.flatnonzero(~instance.forbidden).tolist():
+        neighbours = instance.neighbours(u).tolist()
+        grown = {} if instance.installed[u] else dict(least)
+        for channels, price in offers(u):
+            for pick in combinations(neighbours, min(len(neighbours), channels)):
+                view = sum(1 << v for v in (u, *pick))
+                for seen, cost in least.items():
+                    if cost + price < grown.get(seen | view, np.inf):
+                        grown[seen | view] = cost + price
+        least = grown
+    in_order = sorted(least, key=least.get)
+    return next((least[seen] for seen in in_order if closure(instance, seen) == (1 << n) - 1), None)

@@ -19,6 +19,7 @@ from cpds.campaign.record import ARCHIVE, Record, failure, make_record
 from cpds.campaign.watch import SETUP_SECONDS, Watch
 from cpds.config import make_config, user_entries
 from cpds.instance import Instance
+from cpds.io import load
 from cpds.io.output import json_text
 from cpds.separation.user import load_target
 
@@ -59,7 +60,8 @@ class Executor:
             self._watch.allow(None)
 
     def _warm_up(self, job: Job) -> None:
-        kind = digest([job.setup.settings, job.setup.describe()])
+        has_costs = bool(job.network.instance.costs)
+        kind = digest([job.setup.settings, job.setup.describe(), has_costs])
         if kind in self._warm:
             return
         self._warm.add(kind)
@@ -67,7 +69,7 @@ class Executor:
         for _ in range(ATTEMPTS):
             self._watch.allow(max(job.limits.grace, 60))
             with suppress(Exception):  # if it matters, the timed solve meets it too
-                self._solve(job.setup, _practice_grid(), 2, settings)
+                self._solve(job.setup, _practice_grid(has_costs), None if has_costs else 2, settings)
             if self._watch.compile_seconds < WARM_UP_SECONDS / 2:
                 break
         gc.collect()
@@ -141,8 +143,14 @@ def _allowance(job: Job) -> float | None:
     return config.time_limit * (1 + job.setup.certify) + config.check_seconds + job.limits.grace
 
 
-def _practice_grid() -> Instance:
+def _practice_grid(has_costs: bool = False) -> Instance:
     """Meshed enough to survive the reductions and to need cuts, small enough to take no time."""
     rng, count = np.random.default_rng(0), 40
-    lines = [(bus, rng.integers(max(0, bus - 8), bus)) for bus in range(1, count) for _ in range(2)]
-    return Instance.from_edges(count, np.array(lines), rng.random(count) < 0.4)
+    lines = [(bus, int(rng.integers(max(0, bus - 8), bus))) for bus in range(1, count) for _ in range(2)]
+    lines += [(count, 0), (count, count + 1), (count + 1, count + 2)] * has_costs  # a piece to fold
+    grid = Instance.from_edges(
+        count + 3 * has_costs, np.array(lines), rng.random(count + 3 * has_costs) < 0.4
+    )
+    return (
+        load(grid, types="1=10,3=14,unlimited=25", site_costs={count + 2: 1}).instance if has_costs else grid
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -22,6 +22,7 @@ class Answer:
     status: Status
     placement: Placement | None
     lower_bound: int | None
+    """In `instance.unit`s, as a model's objective is."""
     stats: dict[str, Any] = field(default_factory=dict)
     """Reports use the keys of `Result.stats`, where present."""
 
@@ -29,8 +30,10 @@ class Answer:
         found = {} if self.placement is None else labelled(instance, self.placement)
         return {
             "status": self.status,
-            "objective": None if self.placement is None else self.placement.size,
-            "lower_bound": self.lower_bound,
+            "objective": None if self.placement is None else instance.amount(self.placement.cost(instance)),
+            "lower_bound": instance.amount(self.lower_bound)
+            if instance.costs and self.lower_bound
+            else self.lower_bound,
             "placement": {str(bus): [str(v) for v in watched] for bus, watched in found.items()},
             "stats": self.stats,
         }
@@ -50,8 +53,8 @@ def objections(instance: Instance, outcome: dict[str, Any]) -> list[str]:
     except InputError as error:
         return [str(error)]
     found = faults(instance, placement)
-    if placement.size != objective:
-        found.append(f"objective {objective} for a placement of {placement.size} PMUs")
+    if instance.amount(placement.cost(instance)) != objective:
+        found.append(f"objective {objective} for a placement of {placement.worth(instance)}")
     if bound is not None and bound > objective:
         found.append(f"lower bound {bound} above the objective {objective}")
     elif status == "optimal" and bound != objective:
@@ -63,7 +66,7 @@ def shuffled(instance: Instance, seed: int) -> Instance:
     """The same grid, with the same labels, in another bus order."""
     order = np.random.default_rng(seed).permutation(instance.num_buses)
     position = np.argsort(order)
-    return Instance.from_edges(
+    moved = Instance.from_edges(
         instance.num_buses,
         np.column_stack([position[instance.tails], position[instance.indices]]),
         instance.zero_injection[order],
@@ -73,3 +76,4 @@ def shuffled(instance: Instance, seed: int) -> Instance:
         forbidden=instance.forbidden[order],
         labels=[instance.labels[bus] for bus in order.tolist()],
     )
+    return replace(moved, costs=instance.costs_of(order, moved.degree))

@@ -18,6 +18,7 @@ from cpds.campaign.run import Run, k_text
 from cpds.campaign.table import from_csv, to_csv
 from cpds.errors import InputError
 from cpds.io.output import csv_text, write_atomically
+from cpds.result import COSTS_VERSION
 
 _PARTS = ("runs", "references")
 
@@ -56,7 +57,9 @@ class Folder:
         self, title: str, source: str, jobs: Sequence[Job], references: Sequence[Job] = ()
     ) -> None:
         manifest = {
-            "format_version": FORMAT_VERSION,
+            "format_version": COSTS_VERSION
+            if any(job.network.instance.costs for job in jobs)
+            else FORMAT_VERSION,
             "title": title,
             "source": source,
             "runs": [job.names for job in jobs],
@@ -110,7 +113,7 @@ class Folder:
     def _read_manifest(self) -> dict[str, Any]:
         try:
             manifest = json.loads(self._manifest.read_bytes())
-            if manifest["format_version"] <= FORMAT_VERSION:
+            if manifest["format_version"] <= COSTS_VERSION:
                 manifest = {"references": []} | manifest
                 lists = {part: [_names(run) for run in manifest[part]] for part in _PARTS}
                 return {"title": str(manifest["title"]), **lists}

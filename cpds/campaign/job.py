@@ -38,6 +38,8 @@ class Network:
         content = hashlib.sha256(json.dumps([str(label) for label in grid.labels]).encode())
         for array in (*arrays, *states):
             content.update(np.asarray(array, "<i8").tobytes())
+        if grid.costs:
+            content.update(grid.costs.to_bytes())
         return content.hexdigest()
 
 

@@ -13,7 +13,7 @@ from cpds.campaign.values import counts, listed, refuse_unknown
 from cpds.errors import InputError
 from cpds.io.benchmark import benchmark_name
 from cpds.io.cases import named_cases, split_part
-from cpds.io.loading import BUS_OPTIONS, OPTIONS, RULES, load_each
+from cpds.io.loading import BUS_OPTIONS, COST_OPTIONS, OPTIONS, RULES, load_each
 from cpds.io.text import naming
 
 SHARED_KEYS = ("k", *OPTIONS)
@@ -44,15 +44,20 @@ def read_networks(items: Any, shared: Mapping[str, Any], folder: Path, networks_
             if name in entries:
                 raise InputError(f"two networks are named {name}; give one as {{network = ..., name = ...}}")
             with naming(name):
-                entries[name] = Entry(Network(name, loaded.instance, loaded.record), _ks(keys.get("k")))
+                if loaded.instance.has_types and "k" in (own if "types" in own else keys):
+                    raise InputError("types take the place of k: give one or the other")
+                ks = _ks("unlimited" if loaded.instance.has_types else keys.get("k"))
+                entries[name] = Entry(Network(name, loaded.instance, loaded.record), ks)
     return list(entries.values())
 
 
 def with_anchored_lists(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """`keys`, with the files that list buses looked up from `folder`."""
+    """`keys`, with the files that list buses or costs looked up from `folder`."""
     anchored = dict(keys)
-    for option in BUS_OPTIONS:
+    for option in (*BUS_OPTIONS, *COST_OPTIONS):
         value = keys.get(option)
+        if option in COST_OPTIONS and "=" in str(value):
+            continue
         if isinstance(value, str) and not (option == "zero_injection" and value.strip().lower() in RULES):
             anchored[option] = folder / os.path.expanduser(value)
     return anchored

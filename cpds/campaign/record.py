@@ -6,6 +6,7 @@ from typing import Any
 
 from cpds.campaign import environment
 from cpds.campaign.job import Job
+from cpds.result import COSTS_VERSION
 from cpds.result import FORMAT_VERSION as RESULT_VERSION
 
 FORMAT_VERSION = 1
@@ -35,7 +36,12 @@ def make_record(job: Job, outcome: dict[str, Any], **measured: Any) -> Record:
         "machine": environment.machine(),
     }
     known = {"k": job.k, "config": job.settings, "network": job.network.record, "run": run | measured}
-    return {"format_version": RESULT_VERSION} | blank | outcome | known
+    return (
+        {"format_version": COSTS_VERSION if job.network.instance.costs else RESULT_VERSION}
+        | blank
+        | outcome
+        | known
+    )
 
 
 def failure(job: Job, status: str, message: str, seconds: float, **measured: Any) -> Record:

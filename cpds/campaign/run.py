@@ -21,8 +21,9 @@ class Run:
     seed: int = 0
     status: str
     """That of a `Result`, or one of `FAILURES`."""
-    objective: int | None = None
-    lower_bound: int | None = None
+    objective: int | float | None = None
+    """PMUs, or their cost."""
+    lower_bound: int | float | None = None
     seconds: float
     cpu_seconds: float | None = None
     memory_mb: float | None = None

@@ -12,6 +12,7 @@ from cpds.campaign.setups import read_setups
 from cpds.campaign.values import MAX_RUNS, counts, listed, positive, refuse_unknown, seconds
 from cpds.config import Config, anchor_paths, merge_layers
 from cpds.config.convert import convert
+from cpds.costs import NO_CERTIFICATE
 from cpds.errors import InputError
 from cpds.io.text import naming, read_text
 
@@ -118,6 +119,8 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
     )
     if campaign.shuffle and any(setup.certify for setup in campaign.setups):
         raise InputError("certify does not go with shuffle: a certificate holds for one order of the buses")
+    if any(s.certify for s in campaign.setups) and any(e.network.instance.costs for e in campaign.networks):
+        raise InputError(NO_CERTIFICATE)
     runs = sum(len(entry.ks or [0]) for entry in campaign.networks) * len(campaign.setups) * len(seeds)
     if runs > MAX_RUNS:
         raise InputError(f"{runs} runs are more than the limit of {MAX_RUNS}")

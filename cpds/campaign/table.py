@@ -12,7 +12,7 @@ from cpds.campaign.run import STATUSES, Run, k_text
 from cpds.errors import InputError
 from cpds.io.output import csv_cell, csv_text
 from cpds.io.text import naming, quoted, read_text
-from cpds.io.values import is_missing, whole_number
+from cpds.io.values import is_fraction, is_missing, whole_number
 
 Parsed = TypeVar("Parsed")
 
@@ -94,6 +94,8 @@ def _run(row: dict[str, str]) -> Run:
             values[name] = row[name]
         elif kind.endswith("None") and is_missing(row[name]):
             values[name] = None
+        elif kind.startswith("int | float") and is_fraction(row[name]) and not row[name].startswith("-"):
+            values[name] = parse_number(row[name])
         else:
             values[name] = _count(row[name], name) if kind.startswith("int") else parse_number(row[name])
     if values["seconds"] is None or values["seconds"] < 0:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from cpds.errors import InputError
 from cpds.io.text import quoted
 
 if TYPE_CHECKING:
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 NETWORK_HELP = "a grid file, a MATPOWER case such as case300, or benchmark:NAME"
 _NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored", "columns")
+_COST_OPTIONS = ("types", "site_costs")
 _SETTING_FLAGS = ("model", "lp", "time_limit", "node_limit", "gap_limit", "seed", "threads")
 
 
@@ -23,9 +25,39 @@ def channel_count(text: str) -> int | None:
     return int(text)
 
 
-def add_k(parser: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
+def add_k(parser: argparse.ArgumentParser, purpose: str) -> None:
     """`None` means unlimited, so an absent `-k` leaves no attribute at all."""
-    parser.add_argument("-k", type=channel_count, required=required, default=argparse.SUPPRESS, help=purpose)
+    parser.add_argument("-k", type=channel_count, default=argparse.SUPPRESS, help=purpose)
+
+
+def add_k_or_costs(parser: argparse.ArgumentParser) -> None:
+    add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited; required unless --types is given")
+    add_costs(parser)
+
+
+def add_costs(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("costs", "with either option, the objective is the total cost")
+    group.add_argument(
+        "--types",
+        metavar="CHANNELS=COST,...",
+        help="PMUs to choose from in place of -k, such as 1=10,3=14,unlimited=25, or a file channels,cost",
+    )
+    group.add_argument(
+        "--site-costs",
+        metavar="FILE|BUS=COST,...",
+        help="what a PMU costs more at these buses; a file has rows bus,cost. With -k, a PMU itself costs 1",
+    )
+
+
+def chosen_k(args: argparse.Namespace) -> int | None:
+    """For a command that needs either `-k` or `--types`."""
+    if ("k" in args) == (args.types is not None):
+        raise InputError(
+            "--types takes the place of -k: give one or the other"
+            if "k" in args
+            else "the following arguments are required: -k, or else --types"
+        )
+    return getattr(args, "k", None)
 
 
 def add_network_options(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +84,8 @@ def add_network_options(parser: argparse.ArgumentParser) -> None:
 
 
 def network_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in _NETWORK_OPTIONS if (value := getattr(args, name)) is not None}
+    names = (*_NETWORK_OPTIONS, *_COST_OPTIONS)
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
 def load_network(args: argparse.Namespace) -> Loaded:
@@ -63,7 +96,10 @@ def load_network(args: argparse.Namespace) -> Loaded:
 
 def input_files(args: argparse.Namespace) -> list[str | None]:
     """What an output file must not overwrite."""
-    files = [getattr(args, name, None) for name in ("network", "result", "config", *_NETWORK_OPTIONS)]
+    files = [
+        getattr(args, name, None)
+        for name in ("network", "result", "config", *_NETWORK_OPTIONS, *_COST_OPTIONS)
+    ]
     return [*files, files[0].rpartition("#")[0]] if files[0] and "#" in files[0] else files
 
 

@@ -10,7 +10,7 @@ from cpds.cli.wording import counted
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("network", metavar="NETWORK", help=arguments.NETWORK_HELP)
-    arguments.add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited", required=True)
+    arguments.add_k_or_costs(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="a .lp or .mps file, or one with .gz"
     )
@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from cpds.lab.exporting import check_model_path, export
 
+    k = arguments.chosen_k(args)
     check_model_path(args.output, arguments.input_files(args))
     extent = (
         dict.fromkeys(("reductions", "decomposition"), args.reduced) if args.whole or args.reduced else {}
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     settings = arguments.settings(args, **extent)
     with redirect_stdout(sys.stderr):  # a user's separator may print
         exported = export(
-            arguments.load_network(args), args.k, args.output, root_cuts=args.root_cuts, config=settings
+            arguments.load_network(args), k, args.output, root_cuts=args.root_cuts, config=settings
         )
     model = exported.model
     cuts = f", {exported.cuts} of them cuts" if args.root_cuts else ""

@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_k(parser, "also show what the reductions leave with this many channels")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments.add_network_options(parser)
+    arguments.add_costs(parser)
     arguments.add_config(parser.add_argument_group("reductions"))
 
 
@@ -38,10 +39,12 @@ def run(args: argparse.Namespace) -> int:
 
     settings, options = arguments.settings(args), arguments.network_options(args)
     source = read_source(args.network, args.columns)
-    loaded = assemble(source, options) if "k" in args else load_topology(source, options)
+    is_posed = "k" in args or args.types is not None
+    loaded = assemble(source, options) if is_posed else load_topology(source, options)
     facts = loaded.record | _structure(loaded.instance)
-    if "k" in args:
-        facts |= {"k": args.k, "reduced": _reduced(loaded.instance.with_k(args.k), settings)}
+    if is_posed:
+        k = arguments.chosen_k(args)
+        facts |= {"k": k, "reduced": _reduced(loaded.instance.with_k(k), settings)}
     if args.json:
         print(json_text(facts))
     else:
@@ -79,7 +82,7 @@ def _reduced(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
         "lines": sum(part.num_lines for part in simplified.parts),
         "parts": len(simplified.parts),
         "largest_part": max((part.num_buses for part in simplified.parts), default=0),
-        "offset": int(simplified.offset),
+        "offset": instance.amount(simplified.offset),
         "stats": simplified.stats,
     }
 
@@ -108,7 +111,9 @@ def _lines(facts: dict[str, Any]) -> list[tuple[str, object]]:
         lines.append((verb, f"{reason.replace('_', ' ')}: {count}"))
     lines += [("note", note) for note in facts["notes"]]
     if "reduced" in facts:
-        lines.append(("reductions", f"with {with_channels(facts['k'])}, {_remainder(facts['reduced'])}"))
+        lines.append(
+            ("reductions", f"with {with_channels(facts['k'], facts)}, {_remainder(facts['reduced'])}")
+        )
     return lines
 
 

@@ -63,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     points.add_argument("--cut", metavar="SEPARATOR", help=f"draw its most violated cut: {SEPARATOR_HELP}")
     points.add_argument("--rank", type=int, metavar="N", help="its N-th most violated cut instead")
     arguments.add_network_options(parser)
+    arguments.add_costs(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -11,7 +11,7 @@ from cpds.io.output import check_writable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("network", metavar="NETWORK", help=arguments.NETWORK_HELP)
-    arguments.add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited", required=True)
+    arguments.add_k_or_costs(parser)
     parser.add_argument("-o", "--output", metavar="FILE.npz", required=True, help="where to save the points")
     parser.add_argument(
         "--limit", type=int, default=50, metavar="N", help="most points of a part (default: 50)"
@@ -27,11 +27,12 @@ def run(args: argparse.Namespace) -> int:
     from cpds.lab import record, write_points
     from cpds.lab.storage import SUFFIX
 
+    k = arguments.chosen_k(args)
     check_writable(args.output, [SUFFIX], arguments.input_files(args))
     settings = arguments.settings(args)
     with redirect_stdout(sys.stderr):  # a user's separator may print
         network = arguments.load_network(args)
-        points = record(network, args.k, limit=args.limit, max_depth=args.max_depth, config=settings)
+        points = record(network, k, limit=args.limit, max_depth=args.max_depth, config=settings)
     if not len(points):
         return 1
     write_points(points, args.output)

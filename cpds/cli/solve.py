@@ -5,7 +5,7 @@ import sys
 from contextlib import redirect_stdout
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted, describe_network, listed, with_channels
+from cpds.cli.wording import counted, describe_network, listed, of_types, with_channels
 from cpds.errors import InputError
 from cpds.io.output import check_writable, csv_text, json_text, write_atomically
 from cpds.io.results import check_result_path, write_result
@@ -22,7 +22,7 @@ _CUT_CHECKS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("network", metavar="NETWORK", help=arguments.NETWORK_HELP)
-    arguments.add_k(parser, "channels of a PMU: 0, 1, 2, ... or unlimited", required=True)
+    arguments.add_k_or_costs(parser)
     arguments.add_network_options(parser)
     arguments.add_settings(parser)
     parser.add_argument("--start", metavar="RESULT", help="start from this stored result or placement")
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from cpds import solve
 
+    k = arguments.chosen_k(args)
     if args.output is not None:
         _refuse_model_name(args.output)
         check_result_path(args.output, arguments.input_files(args))
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     with redirect_stdout(sys.stderr):  # a user's separator may print
         result = solve(
             network,
-            args.k,
+            k,
             config=settings,
             start=args.start,
             certificate=args.certificate,
@@ -98,10 +99,16 @@ def summary(result: Result, saved_as: str | None) -> str:
     lines = []
     if result.placement and not saved_as:
         width = max(len("PMU"), *(len(printable(bus)) for bus in result.placement))
-        lines.append(f"{'PMU':<{width}}  watches")
-        lines += [f"{printable(bus):<{width}}  {listed(to) or '-'}" for bus, to in result.placement.items()]
+        types = {bus: f"{channels:<9}  " for bus, channels in (result.pmu_types or {}).items()}
+        lines.append(f"{'PMU':<{width}}  {'channels   ' * bool(types)}watches")
+        lines += [
+            f"{printable(bus):<{width}}  {types.get(bus, '')}{listed(to) or '-'}"
+            for bus, to in result.placement.items()
+        ]
         lines.append("")
-    lines += [describe_network(result.network), _verdict(result)]
+    lines.append(describe_network(result.network))
+    lines += [f"PMUs: {of_types(result.type_counts)}"] * bool(result.pmu_types)
+    lines.append(_verdict(result))
     if result.cut_check:
         lines.append(_CUT_CHECKS[result.cut_check])
     if proof := result.stats.get("certificate"):
@@ -115,17 +122,23 @@ def summary(result: Result, saved_as: str | None) -> str:
 
 
 def _verdict(result: Result) -> str:
+    channels = with_channels(result.k, result.network)
     if result.status == "infeasible":
         buses = f": no placement monitors {listed(result.unmonitorable, 20)}" if result.unmonitorable else ""
-        return f"Infeasible with {with_channels(result.k)}{buses}"
+        return f"Infeasible with {channels}{buses}"
     if result.objective is None or result.lower_bound is None:
-        return f"No placement with {with_channels(result.k)} was found before the stop ({result.status})"
-    found = f"{counted(result.objective, 'PMU')} with {with_channels(result.k)}"
+        return f"No placement with {channels} was found before the stop ({result.status})"
+    found, needed = (
+        f"{counted(result.pmus, 'PMU')} with {channels}",
+        f"at least {result.lower_bound} are needed",
+    )
+    if result.pmu_types is not None:
+        found, needed = f"Cost {result.objective} for {found}", f"the cost is at least {result.lower_bound}"
     effort = f"({result.seconds:.2f} s, {counted(result.stats.get('nodes', 0), 'node')})"
     if result.status == "optimal":
         return f"{found}: optimal {effort}"
-    gap = (result.objective - result.lower_bound) / max(result.objective, 1)
+    gap = (result.objective - result.lower_bound) / (result.objective or 1)
     stopped = (
         "interrupted" if result.status == "interrupted" else f"{result.status.replace('_', ' ')} reached"
     )
-    return f"{found}: {stopped}; at least {result.lower_bound} are needed, a gap of {gap:.2%} {effort}"
+    return f"{found}: {stopped}; {needed}, a gap of {gap:.2%} {effort}"

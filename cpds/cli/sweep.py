@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _announce(result: Result) -> None:
-    found = "" if result.objective is None else f"{counted(result.objective, 'PMU')}, "
+    found = "" if result.objective is None else f"{counted(result.pmus, 'PMU')}, "
     print(f"{with_channels(result.k)}: {found}{result.status}, {result.seconds:.2f} s", file=sys.stderr)
 
 

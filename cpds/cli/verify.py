@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--explain", metavar="BUS", help="print only the steps that lead to this bus")
     parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
     arguments.add_network_options(parser)
+    arguments.add_costs(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -77,7 +78,9 @@ def _proof(verdict: Verdict) -> list[str]:
 
 def _summary(verdict: Verdict) -> list[str]:
     lines = [describe_network(verdict.network.record), *verdict.notes]
-    pmus = f"{counted(verdict.placement.size, 'PMU')} with {with_channels(verdict.k)}"
+    pmus = f"{counted(verdict.placement.size, 'PMU')} with {with_channels(verdict.k, verdict.network.record)}"
+    if verdict.cost is not None:
+        pmus += f", at a cost of {verdict.cost}"
     if verdict.valid:
         monitors = [f"Valid: every bus is monitored by {pmus}"] * verdict.needs_placement
         return [*lines, *monitors, *_proof(verdict)]

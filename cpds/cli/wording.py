@@ -26,8 +26,18 @@ def listed(labels: Sequence[object], most: int | None = None) -> str:
     return shown if most is None or len(labels) <= most else f"{shown} and {len(labels) - most} more"
 
 
-def with_channels(k: int | None) -> str:
+def with_channels(k: int | None, record: Mapping[str, Any] | None = None) -> str:
+    """`record` says how the network was read."""
+    if types := (record or {}).get("options", {}).get("types"):
+        return "types " + ", ".join(f"{channels}={price}" for channels, price in types.items())
     return "unlimited channels" if k is None else f"k = {k}"
+
+
+def of_types(counts: Mapping[Any, int]) -> str:
+    """Such as `2 with 1 channel, 1 with unlimited channels`."""
+    return ", ".join(
+        f"{count} with {channels} channel{'s' * (channels != 1)}" for channels, count in counts.items()
+    )
 
 
 def describe_network(record: Mapping[str, Any]) -> str:

@@ -1,11 +1,13 @@
 """A constructive heuristic, on its own or guided by an LP point."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
+from cpds.costs import price_positions
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate
 
@@ -24,8 +26,22 @@ def construct(
     grid: Instance, pmu_hint: Floats | None = None, channel_hint: Floats | None = None
 ) -> Placement | None:
     """A placement that monitors every bus. Only forbidden buses can make this fail."""
-    placement = attempt(grid, pmu_hint, channel_hint)
-    return placement if calculate(grid, placement).monitored.all() else None
+    for tried in (_of_good_value(grid, pmu_hint, channel_hint), grid) if grid.costs else (grid,):
+        placement = attempt(tried, pmu_hint, channel_hint)
+        if calculate(grid, placement).monitored.all():
+            return placement
+    return None
+
+
+def _of_good_value(grid: Instance, pmu_hint: Floats | None, channel_hint: Floats | None) -> Instance:
+    """With one type a bus: that of the hints, or else the cheapest for each bus that it monitors."""
+    buses, used = price_positions(grid.degree)
+    ratio = np.where(used <= grid.capacity[buses], grid.prices / (used + 1), np.inf)
+    channels = used[np.lexsort((-used, ratio, buses))[grid.first_price]]
+    if pmu_hint is not None and channel_hint is not None:
+        hinted = np.bincount(grid.tails, channel_hint, grid.num_buses) / np.maximum(pmu_hint, 0.5)
+        channels = np.where(pmu_hint > 0.5, np.round(hinted).astype(np.int64), channels)
+    return replace(grid, capacity=np.minimum(channels, grid.capacity))
 
 
 def attempt(grid: Instance, pmu_hint: Floats | None = None, channel_hint: Floats | None = None) -> Placement:

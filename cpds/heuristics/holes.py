@@ -39,20 +39,22 @@ BUS = np.dtype(
     ],
     align=True,
 )
-TOTALS = np.dtype([(name, "i8") for name in ("holes", "pmus", "weight", "trail", "visit", "random", "pace")])
+TOTALS = np.dtype(
+    [(name, "i8") for name in ("holes", "pmus", "cost", "weight", "trail", "visit", "random", "pace")]
+)
 Buses = np.ndarray
 Totals = Any  # one record of TOTALS
 
 
 @leaf_kernel
-def _random(totals: Totals, count: int) -> int:
+def draw(totals: Totals, count: int) -> int:
     """Multiply-with-carry, which unlike a 64-bit congruential generator never overflows."""
     totals.random = (totals.random & 0xFFFFFFFF) * 2_047_483_590 + (totals.random >> 32)
     return (totals.random & 0xFFFFFFFF) * count >> 32
 
 
 @leaf_kernel
-def _put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
+def put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
     n, bus = len(buses), buses[v]
     if bus.owner == HOLE:
         totals.holes -= 1
@@ -75,10 +77,10 @@ def _put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
 
 
 @leaf_kernel
-def _assign(buses: Buses, totals: Totals, trail: Ints, v: int, owner: int) -> None:
+def assign(buses: Buses, totals: Totals, trail: Ints, v: int, owner: int) -> None:
     trail[totals.trail], trail[totals.trail + 1] = v, buses[v].owner
     totals.trail += 2
-    _put(buses, totals, v, owner)
+    put(buses, totals, v, owner)
 
 
 @leaf_kernel
@@ -97,7 +99,7 @@ def _toggle_pmu(buses: Buses, totals: Totals, u: int) -> None:
 
 
 @leaf_kernel
-def _can_propagate(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int, v: int) -> bool:
+def can_propagate(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int, v: int) -> bool:
     """Whether nothing that u waits for waits for v in turn."""
     totals.visit += 1
     buses[u].visit, buses[0].stacked, size = totals.visit, u, 1
@@ -123,16 +125,16 @@ def _take_idle(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail:
     """Monitor v by an unused channel or propagation, other than its present one."""
     for arc in range(indptr[v], indptr[v + 1]):
         if buses[indices[arc]].spare > 0 and buses[v].owner != indices[arc]:
-            _assign(buses, totals, trail, v, indices[arc])
+            assign(buses, totals, trail, v, indices[arc])
             return True
     for arc in range(indptr[v], indptr[v + 1]):
         u = indices[arc]
         if (
             buses[u].zero_injection
             and buses[u].target < 0
-            and _can_propagate(indptr, indices, buses, totals, u, v)
+            and can_propagate(indptr, indices, buses, totals, u, v)
         ):
-            _assign(buses, totals, trail, v, len(buses) + u)
+            assign(buses, totals, trail, v, len(buses) + u)
             return True
     return False
 
@@ -146,12 +148,12 @@ def _take_freed(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail
             if buses[indices[other]].owner == u and _take_idle(
                 indptr, indices, buses, totals, trail, indices[other]
             ):
-                _assign(buses, totals, trail, v, u)
+                assign(buses, totals, trail, v, u)
                 return
         target = widen(buses[u].target)
         is_freed = target >= 0 and _take_idle(indptr, indices, buses, totals, trail, target)
-        if is_freed and _can_propagate(indptr, indices, buses, totals, u, v):
-            _assign(buses, totals, trail, v, len(buses) + u)
+        if is_freed and can_propagate(indptr, indices, buses, totals, u, v):
+            assign(buses, totals, trail, v, len(buses) + u)
             return
 
 
@@ -160,7 +162,7 @@ def _remove_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail
     for arc in range(indptr[u], indptr[u + 1] + (not buses[u].monitored)):
         v = indices[arc] if arc < indptr[u + 1] else u
         if v == u or buses[v].owner == u:
-            _assign(buses, totals, trail, v, widen(HOLE))
+            assign(buses, totals, trail, v, widen(HOLE))
     _toggle_pmu(buses, totals, u)
 
 
@@ -169,7 +171,7 @@ def _least_useful_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals,
     """Among a random sample; -1 if all of those are installed."""
     best, least = -1, np.inf
     for _ in range(_SAMPLES if totals.pmus else 0):
-        u = buses[_random(totals, totals.pmus)].listed_pmu
+        u = buses[draw(totals, totals.pmus)].listed_pmu
         loss = buses[u].weight * (not buses[u].monitored) - price[u]
         for arc in range(indptr[u], indptr[u + 1]):
             loss += buses[indices[arc]].weight * (buses[indices[arc]].owner == u)
@@ -190,7 +192,7 @@ def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int
             v = v if buses[v].pmu else buses[v].owner
             fits = 0 <= v < len(buses) and not buses[v].frozen
         seen += fits
-        if fits and _random(totals, seen) == 0:
+        if fits and draw(totals, seen) == 0:
             picked = v
     return picked
 
@@ -198,28 +200,28 @@ def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int
 @leaf_kernel
 def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, price: Floats) -> None:
     hole = widen(HOLE)
-    v = widen(buses[_random(totals, totals.holes)].listed_hole)
+    v = widen(buses[draw(totals, totals.holes)].listed_hole)
     if _take_idle(indptr, indices, buses, totals, trail, v):
         return
-    arc = indptr[v] + _random(totals, indptr[v + 1] - indptr[v] + 1)
+    arc = indptr[v] + draw(totals, indptr[v + 1] - indptr[v] + 1)
     u = indices[arc] if arc < indptr[v + 1] else v
     allowance, removed = float(totals.weight), -1
-    if u != v and buses[u].target >= 0 and _random(totals, 2):
-        _assign(buses, totals, trail, widen(buses[u].target), hole)
-        if _can_propagate(indptr, indices, buses, totals, u, v):
-            _assign(buses, totals, trail, v, len(buses) + u)
+    if u != v and buses[u].target >= 0 and draw(totals, 2):
+        assign(buses, totals, trail, widen(buses[u].target), hole)
+        if can_propagate(indptr, indices, buses, totals, u, v):
+            assign(buses, totals, trail, v, len(buses) + u)
         else:
             allowance = -np.inf
     elif buses[u].pmu:
         dropped = _pick_near(indptr, indices, buses, totals, u)
         if dropped < 0:
             return
-        _assign(buses, totals, trail, dropped, hole)
-        _assign(buses, totals, trail, v, u)
+        assign(buses, totals, trail, dropped, hole)
+        assign(buses, totals, trail, v, u)
     else:
         if buses[u].frozen or (u != v and buses[u].capacity == 0):
             return
-        if _random(totals, 100) >= _FAR_MOVE_PERCENT:
+        if draw(totals, 100) >= _FAR_MOVE_PERCENT:
             removed = _pick_near(indptr, indices, buses, totals, u)
         if removed < 0:
             removed = _least_useful_pmu(indptr, indices, buses, totals, price)
@@ -228,9 +230,9 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
         allowance += price[removed] - price[u]
         _remove_pmu(indptr, indices, buses, totals, trail, removed)
         _toggle_pmu(buses, totals, u)
-        _assign(buses, totals, trail, u, widen(ITSELF))
+        assign(buses, totals, trail, u, widen(ITSELF))
         if u != v:
-            _assign(buses, totals, trail, v, u)
+            assign(buses, totals, trail, v, u)
 
     touched = totals.trail if allowance > -np.inf else 0
     for entry in range(0, touched, 2):
@@ -238,7 +240,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
             _take_idle(indptr, indices, buses, totals, trail, trail[entry])
     for arc in range(indptr[u], indptr[u + 1] if removed >= 0 else 0):
         if buses[indices[arc]].owner == HOLE and buses[u].spare > 0:
-            _assign(buses, totals, trail, indices[arc], u)
+            assign(buses, totals, trail, indices[arc], u)
     for entry in range(0, touched, 2):
         bus = trail[entry]
         if buses[bus].owner == HOLE and not _take_idle(indptr, indices, buses, totals, trail, bus):
@@ -246,7 +248,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
     if totals.weight <= allowance:
         return
     for entry in range(totals.trail - 2, -1, -2):
-        _put(buses, totals, trail[entry], trail[entry + 1])
+        put(buses, totals, trail[entry], trail[entry + 1])
     if removed >= 0:
         _toggle_pmu(buses, totals, u)
         _toggle_pmu(buses, totals, removed)
@@ -276,7 +278,7 @@ def chase(
         if totals.holes:
             _step(indptr, indices, buses, totals, trail, price)
             for _ in range(1 + totals.pace // 2):  # old failures fade
-                bus = buses[_random(totals, len(buses))]
+                bus = buses[draw(totals, len(buses))]
                 faded = (bus.weight - BASE_WEIGHT + 3) // 4
                 bus.weight -= faded
                 totals.weight -= faded * (bus.owner == HOLE)

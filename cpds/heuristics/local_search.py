@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 import bnc
-from bnc.arrays import Floats
+from bnc.arrays import Floats, Ints, dot
+from cpds.heuristics.crossing import cross, placement_of
 from cpds.heuristics.greedy import construct
 from cpds.heuristics.holes import BASE_WEIGHT, BUS, HOLE, ITSELF, TOTALS, Buses, chase
+from cpds.heuristics.rebuilding import Site, rebuild
 from cpds.instance import Instance
 from cpds.layout import Layout
 from cpds.models import Formulation
@@ -20,6 +22,8 @@ _STEPS_PER_BUS = 3, 300  # in the first attempt and at most: later ones are long
 _VALUE_PULLS = 0.0, 0.05, 0.2
 _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
 _PACES = 1, 5, 10
+_HEATS = 0.2, 0.5, 1.0  # in typical prices
+_SLOWNESS_UNDER_COSTS = 4  # a step of `rebuild` takes this many times as long
 
 
 class LocalSearch:
@@ -32,49 +36,87 @@ class LocalSearch:
 
     def propose(self, point: bnc.Point) -> Floats | None:
         layout, grid = self._formulation.layout, self._formulation.layout.instance
-        earned = self._effort * point.work / _WORK_PER_STEP - self._steps
+        slowness = _SLOWNESS_UNDER_COSTS if grid.costs else 1
+        earned = self._effort * point.work / (slowness * _WORK_PER_STEP) - self._steps
         wanted = grid.num_buses * min(_STEPS_PER_BUS[0] * (1 + self._attempts), _STEPS_PER_BUS[1])
-        if earned < min(wanted, _MAX_STEPS):
+        if earned < min(wanted, _MAX_STEPS // slowness):
             return None
         self._attempts += 1
+        if grid.costs and (incumbent := point.lp.incumbent) is not None:
+            found = layout.decode(incumbent)
+            if calculate(grid, found).monitored.all():  # that of a split-off part need not
+                self._keep(found)
         pmus = point.x[layout.s]
         start = construct(grid, pmus, Layout.values(layout.watch, point.x))
         if self._best is not None and (start is None or self._attempts % 3 == 0):
             start = self._best
         if start is None:
             return None
-        steps, enough = int(min(earned, _MAX_STEPS)), math.ceil(pmus.sum() - 1e-6)
+        steps = int(min(earned, _MAX_STEPS // slowness))
+        enough = math.ceil(dot(layout.objective, point.x[: layout.num_columns]) - 1e-6)
         pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
         fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
-        price = BASE_WEIGHT * (push * (point.reduced_costs[layout.s] + fixed_cost) - pull * pmus)
+        reduced_costs = point.reduced_costs[layout.s] / grid.typical_price
+        price = BASE_WEIGHT * (push * (reduced_costs + fixed_cost) - pull * pmus)
         placement, taken = improve(grid, start, price, steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
-        if self._best is None or placement.size <= self._best.size:
+        return self._formulation.encode(self._keep(placement))
+
+    def _keep(self, placement: Placement) -> Placement:
+        """Remember it if it is the best. Under costs it is first crossed with the best so far."""
+        grid = self._formulation.layout.instance
+        if grid.costs and self._best is not None:
+            placement = cross(grid, _owners(grid, placement), _owners(grid, self._best))
+        if self._best is None or placement.cost(grid) <= self._best.cost(grid):
             self._best = placement
-        return self._formulation.encode(placement)
+        return placement
 
 
 def improve(
     grid: Instance, start: Placement, price: Floats, steps: int, enough: int, rng: np.random.Generator
 ) -> tuple[Placement, int]:
-    """A placement no larger than `start`, and the steps it took. The search ends at `enough` PMUs."""
+    """A placement no dearer than `start`, and the steps it took. The search ends at a cost of `enough`."""
     buses, totals = _state(grid, start), np.zeros(1, TOTALS)
     totals["pmus"], totals["random"], totals["pace"] = start.size, rng.integers(2**62), rng.choice(_PACES)
+    if grid.costs:
+        return _rebuilt(grid, buses, totals, price, steps, enough, rng)
     best = buses.copy()
     taken = chase(grid.indptr, grid.indices, buses, totals, price, steps, enough, best)
     return Placement(best["pmu"].copy(), best["owner"][grid.indices] == grid.tails), taken
 
 
-def _state(grid: Instance, placement: Placement) -> Buses:
-    count, buses = grid.num_buses, np.zeros(grid.num_buses, BUS)
+def _rebuilt(
+    grid: Instance,
+    buses: Buses,
+    totals: np.ndarray,
+    price: Floats,
+    steps: int,
+    enough: int,
+    rng: np.random.Generator,
+) -> tuple[Placement, int]:
+    before = buses["owner"].copy()
+    buses["spare"] += buses["capacity"] * ~buses["pmu"]
+    buses["pmu"], buses["monitored"] = grid.installed, grid.monitored | grid.installed
+    totals["cost"] = placement_of(grid, before).cost(grid)
+    site = Site(grid.indptr, grid.indices, grid.prices, price * (grid.typical_price / BASE_WEIGHT))
+    taken = rebuild(site, buses, totals, steps, enough, rng.choice(_HEATS) * grid.typical_price)
+    return cross(grid, buses["owner"], before), taken
+
+
+def _owners(grid: Instance, placement: Placement) -> Ints:
     propagations = calculate(grid, placement).propagations
-    owner = np.full(count, HOLE)
+    owner = np.full(grid.num_buses, HOLE)
     owner[grid.indices[placement.channel]] = grid.tails[placement.channel]
     owner[grid.monitored | placement.pmu] = ITSELF
-    used = np.bincount(owner[owner >= 0], minlength=count)
-    owner[grid.indices[propagations]] = count + grid.tails[propagations]
+    owner[grid.indices[propagations]] = grid.num_buses + grid.tails[propagations]
+    return owner
+
+
+def _state(grid: Instance, placement: Placement) -> Buses:
+    count, buses, owner = grid.num_buses, np.zeros(grid.num_buses, BUS), _owners(grid, placement)
+    used = np.bincount(owner[owner >= 0], minlength=count)[:count]
     buses["owner"], buses["target"], buses["weight"] = owner, -1, BASE_WEIGHT
-    buses["target"][grid.tails[propagations]] = grid.indices[propagations]
+    buses["target"][owner[owner >= count] - count] = np.flatnonzero(owner >= count)
     buses["capacity"] = np.minimum(grid.capacity, grid.degree)
     buses["spare"] = buses["capacity"] * placement.pmu - used
     buses["pmu"], buses["frozen"] = placement.pmu, grid.installed | grid.forbidden

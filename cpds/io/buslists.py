@@ -30,7 +30,7 @@ _VALUE_COLUMNS = {
 
 def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
     """The buses of the option `name`, in the network's order."""
-    if isinstance(given, str | os.PathLike) and _is_file(given, index):
+    if isinstance(given, str | os.PathLike) and is_file(given, index):
         text = read_text(given)
         with naming(given):
             if (labels := written_list(text, _VALUE_COLUMNS[name], index)) is not None:
@@ -48,7 +48,7 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
 
 
 def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
-    if isinstance(given, str | os.PathLike) and _is_file(given, index):
+    if isinstance(given, str | os.PathLike) and is_file(given, index):
         text = read_text(given)
         with naming(given):
             if text.lstrip().startswith("{"):
@@ -62,7 +62,7 @@ def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
         return _capacities([item.rpartition("=")[::2] for item in given.split(",")], index)
 
 
-def _is_file(given: FilePath, index: BusIndex) -> bool:
+def is_file(given: FilePath, index: BusIndex) -> bool:
     if not isinstance(given, str) or os.path.exists(given):
         return True
     looks_like_one = re.search(r"[/\\]|\.[A-Za-z]{1,4}$", given) and "=" not in given

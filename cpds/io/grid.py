@@ -51,7 +51,7 @@ class Grid:
     rules: dict[str, Rule] = field(default_factory=dict)
     """`auto` and `benchmark`; empty if the source says nothing about injections."""
     properties: dict[str, np.ndarray] = field(default_factory=dict)
-    """Any of `capacity`, `installed`, `forbidden` and `monitored`, per bus."""
+    """Any of `capacity`, `installed`, `forbidden`, `monitored` and `site_cost`, per bus."""
     star_points: list[int] = field(default_factory=list)
     """The inner nodes of three-winding transformers: they inject nothing and cannot hold a PMU."""
     absent: dict[str, str] = field(default_factory=dict)

@@ -5,18 +5,20 @@ import json
 import os
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bnc.arrays import Floats
+from cpds.costs import Costs, plain
 from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
 from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
 from cpds.io.cases import locate, split_part
 from cpds.io.coordinates import completed
+from cpds.io.costs import GivenSiteCosts, GivenTypes, read_site_costs, read_types, type_name
 from cpds.io.formats import read_collection, read_file
 from cpds.io.graphs.attributes import from_networkx
 from cpds.io.grid import Choice, Grid, Rule, flagged_rules
@@ -26,7 +28,8 @@ from cpds.io.text import quoted, warn
 RULES = ("auto", "all", "none", "benchmark")
 FLAGS = ("installed", "forbidden", "monitored")
 BUS_OPTIONS = ("zero_injection", "capacities", *FLAGS)
-OPTIONS = (*BUS_OPTIONS, "columns")
+COST_OPTIONS = ("types", "site_costs")
+OPTIONS = (*BUS_OPTIONS, "columns", *COST_OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Source:
     grid: Grid
     columns: tuple[str, ...] = ()
     """As the user named them."""
+    costs: Costs | None = None
+    """Of an `Instance` that has them."""
 
 
 def load(
@@ -59,6 +64,8 @@ def load(
     forbidden: Buses | None = None,
     monitored: Buses | None = None,
     columns: str | Sequence[str | int] | None = None,
+    types: GivenTypes | None = None,
+    site_costs: GivenSiteCosts | None = None,
 ) -> Loaded:
     """Read a path, a case name, `benchmark:NAME`, a networkx graph, a pandapower net or an `Instance`.
 
@@ -69,11 +76,13 @@ def load(
     `columns` are those of a table that hold the two ends of a line and, if a third is given, its status:
     names, or numbers from 1.
 
+    `types` maps channels (`None`: unlimited) to the price of such a PMU, and `site_costs` maps buses to what
+    a PMU costs more there. With either, the objective is the total cost.
+
     A `Loaded` passes through unchanged, so a network can be read once and solved many times.
     """
-    options = dict(
-        zip(OPTIONS, (zero_injection, capacities, installed, forbidden, monitored, columns), strict=True)
-    )
+    given = zero_injection, capacities, installed, forbidden, monitored, columns, types, site_costs
+    options = dict(zip(OPTIONS, given, strict=True))
     if not isinstance(network, Loaded):
         return assemble(read_source(network, columns), options)
     if any(value is not None for value in options.values()):
@@ -99,7 +108,7 @@ def read_source(network: Any, columns: str | Sequence[str | int] | None = None) 
         name = _stem(path) + ("" if part is None else f"#{part}")
         source = Source(name, given, read_file(path, given, Choice(part, named)), named)
     elif isinstance(network, Instance):
-        source = _in_memory("instance", "instance", _from_instance(network))
+        source = replace(_in_memory("instance", "instance", _from_instance(network)), costs=network.costs)
     elif _is_a(network, "pandapowerNet"):
         from cpds.io.power.pandapower import from_net
 
@@ -188,9 +197,29 @@ def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
     zero_injection[grid.star_points] = per_bus["forbidden"][grid.star_points] = True
     labels: list[Hashable] = grid.labels
     instance = Instance.from_edges(len(texts), grid.edges, zero_injection, labels=labels, **per_bus)
+    instance = replace(instance, costs=_costs(source, instance, options, index, recorded))
     record = _record(source, instance, rule.meaning, recorded)
     positions = None if grid.positions is None else completed(grid.positions, instance)
     return Loaded(instance, record, positions, grid.absent)
+
+
+def _costs(
+    source: Source, instance: Instance, options: Mapping[str, Any], index: BusIndex, recorded: dict[str, Any]
+) -> Costs | None:
+    """Also enters the options in `recorded`."""
+    types, sites = (options.get(name) for name in COST_OPTIONS)
+    own = source.grid.properties.get("site_cost")
+    if types is None and sites is None and own is None:
+        return source.costs
+    if source.costs:
+        raise InputError("this instance has costs already")
+    types = {} if types is None else read_types(types)
+    if types:
+        recorded["types"] = {str(type_name(channels)): plain(price) for channels, price in types.items()}
+    if sites is not None:
+        sites = read_site_costs(sites, index)
+        recorded["site_costs"] = {str(instance.labels[bus]): plain(sites[bus]) for bus in sorted(sites)}
+    return Costs.of(instance.degree, types, dict(enumerate(() if own is None else own)) | (sites or {}))
 
 
 def load_topology(source: Source, options: Mapping[str, Any]) -> Loaded:
@@ -270,4 +299,6 @@ def fingerprint(instance: Instance) -> str:
     arcs = np.sort(rank[instance.tails] * len(texts) + rank[instance.indices])
     per_bus = [getattr(instance, name)[order] for name in ("zero_injection", "capacity", *FLAGS)]
     digest.update(np.concatenate([arcs, *per_bus]).astype("<i8").tobytes())
+    if costs := instance.costs_of(order, instance.degree[order]):
+        digest.update(costs.to_bytes())
     return digest.hexdigest()[:16]

@@ -80,9 +80,12 @@ def _from_data(data: Any) -> Watched:
 
 
 def _from_text(text: str, index: BusIndex, path: FilePath) -> Watched:
-    if text.startswith("pmu,watches\n"):  # as we write it, so no label is taken for a comment
+    if text.startswith(
+        ("pmu,watches\n", "pmu,watches,type\n")
+    ):  # as we write it, so no label is taken for a comment
         with suppress(csv.Error, ValueError):
-            rows_as_written = list(csv.reader(io.StringIO(text)))[1:]
+            columns, *table = csv.reader(io.StringIO(text))
+            rows_as_written = [row[:2] if len(row) == len(columns) else row for row in table]
             if all(index.knows(bus) for bus, _ in rows_as_written):
                 return _gather([(bus, [watched]) for bus, watched in rows_as_written], index)
     if pairs := _colon_lines(text, index):

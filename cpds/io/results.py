@@ -11,7 +11,7 @@ from typing import Any
 from cpds.errors import InputError
 from cpds.io.output import PICTURE_SUFFIXES, check_writable, csv_text, json_text, write_atomically
 from cpds.io.text import FilePath, decode, naming, parse_json, quoted, read_bytes, read_text
-from cpds.result import FORMAT_VERSION, Result
+from cpds.result import COSTS_VERSION, FORMAT_VERSION, Result
 
 _COUNT = ((int, NoneType), "a whole number or null")
 _LIST, _OBJECT = ((list,), "a list"), ((dict,), "an object")
@@ -29,6 +29,8 @@ _KINDS = {
     "progress": _LIST,
     "trace": _LIST,
 }
+_COST = ((int, float, NoneType), "a number or null")
+_KINDS_WITH_COSTS = _KINDS | {"objective": _COST, "lower_bound": _COST, "pmu_types": _OBJECT, "pmus": _COUNT}
 
 
 def check_result_path(path: FilePath, inputs: Iterable[object] = ()) -> None:
@@ -42,10 +44,13 @@ def write_result(result: Result, path: FilePath) -> None:
     if Path(path).suffix.lower() != ".csv":
         write_atomically(path, json_text(result.to_dict()) + "\n")
         return
+    types = result.pmu_types
     rows = [
-        {"pmu": bus, "watches": v} for bus, watched in result.placement.items() for v in watched or [None]
+        {"pmu": bus, "watches": v} | ({} if types is None else {"type": types[bus]})
+        for bus, watched in result.placement.items()
+        for v in watched or [None]
     ]
-    write_atomically(path, csv_text(("pmu", "watches"), rows))
+    write_atomically(path, csv_text(("pmu", "watches", *["type"] * (types is not None)), rows))
 
 
 def read_result(path: FilePath) -> Result:
@@ -67,13 +72,15 @@ def check_stored(data: Mapping[str, Any]) -> None:
     version = data.get("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
         raise InputError(f"format_version must be a positive whole number, not {quoted(version)}")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"format_version {version} needs a newer cpds; this one reads up to {FORMAT_VERSION}"
-        )
-    for name, (types, meaning) in _KINDS.items():
+    if version > COSTS_VERSION:
+        raise InputError(f"format_version {version} needs a newer cpds; this one reads up to {COSTS_VERSION}")
+    for name, (types, meaning) in (_KINDS_WITH_COSTS if version == COSTS_VERSION else _KINDS).items():
         if name in data and type(data[name]) not in types:
             raise InputError(f"{name} must be {meaning}, not {quoted(data[name])}")
+    if version == COSTS_VERSION and any(
+        type(c) not in (int, str) for c in data.get("pmu_types", {}).values()
+    ):
+        raise InputError("pmu_types must give each PMU a number of channels or 'unlimited'")
     if (data.get("k") or 0) < 0:
         raise InputError("k must not be negative")
     if not isinstance(data.get("network", {}).get("options", {}), dict):

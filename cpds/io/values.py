@@ -1,6 +1,8 @@
 """Flags, counts and column names in the spellings that people and programs use."""
 
+import math
 import re
+from fractions import Fraction
 
 from cpds.errors import InputError
 from cpds.io.limits import MAX_BUSES
@@ -62,3 +64,21 @@ def channels(value: object) -> int:
     if count is None or count < 0:
         raise InputError(f"a capacity is a whole number of channels or 'unlimited', not {quoted(value)}")
     return min(count, UNLIMITED)
+
+
+def cost(value: object) -> Fraction:
+    """As the decimal of 15 digits that it stands for, so that 0.1 + 0.2 is 0.3."""
+    text = str(value).strip()
+    if is_missing(text):
+        raise InputError("the cost is missing")
+    if re.fullmatch(r"\d+,(\d\d?|\d{4,})", text):  # not 1,000, which may be a thousand
+        text = text.replace(",", ".")
+    try:
+        number = float(value if isinstance(value, Fraction) else text)
+    except (ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"a cost is a finite number such as 10 or 1.5, not {quoted(value)}")
+    if number < 0:
+        raise InputError(f"a cost must not be negative, as {quoted(value)} is")
+    return Fraction(f"{number:.15g}")

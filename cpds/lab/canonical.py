@@ -49,7 +49,7 @@ def canonical_points(layout: Layout, limit: int = 100_000) -> Bools:
 
 
 def _placements(layout: Layout, limit: int) -> dict[int, list[int]]:
-    """The `s` and `w` columns of all placements, by the buses that they monitor directly."""
+    """The `s`, `w` and `t` columns of all placements, by the buses that they monitor directly."""
     grid = layout.instance
     placements = {_bits(np.flatnonzero(grid.monitored).tolist()): [0]}
     for bus in np.flatnonzero(~grid.forbidden).tolist():
@@ -59,9 +59,16 @@ def _placements(layout: Layout, limit: int) -> dict[int, list[int]]:
         grown: dict[int, list[int]] = defaultdict(list)
         count, before = 0, sum(map(len, placements.values()))
         choices = ([*chosen] for size in sizes for chosen in combinations(arcs, size))
+        own = layout.upgrades.bus == bus
         for chosen in choices:
+            upgrades = layout.t[own & (layout.upgrades.first <= len(chosen))]
+            if layout.full[bus] in upgrades and len(chosen) < len(arcs):
+                continue
             _keep_to(limit, count := count + before)
-            buses, columns = _bits([bus, *grid.indices[chosen]]), _bits([bus, *layout.watch[chosen]])
+            buses, columns = (
+                _bits([bus, *grid.indices[chosen]]),
+                _bits([bus, *layout.watch[chosen], *upgrades]),
+            )
             for seen, earlier in placements.items():
                 grown[seen | buses] += [columns | other for other in earlier]
         for seen, earlier in () if grid.installed[bus] else placements.items():

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ _CUTS_ALONE = {
 @dataclass(frozen=True)
 class Export:
     model: bnc.Model = field(repr=False)
-    """All parts side by side, with names. Its `offset` is the PMUs that the reductions took out."""
+    """All parts side by side, with names. Its `offset` is what the reductions took out."""
     cuts: int
     """Its last rows are this many cuts of the root."""
     missing: list[str]
@@ -48,7 +49,12 @@ class Export:
 
 
 def export(
-    network: Any, k: int | None, path: FilePath | None = None, *, root_cuts: bool = False, **options: Any
+    network: Any,
+    k: int | EllipsisType | None = ...,
+    path: FilePath | None = None,
+    *,
+    root_cuts: bool = False,
+    **options: Any,
 ) -> Export:
     """The model of `cpds.solve` under the same network options and settings, written to `path` if given.
 
@@ -68,9 +74,11 @@ def export(
     models = [_named(formulation, root) for formulation, root in zip(formulations, roots, strict=True)]
     missing = sorted({name for entry in formulations if not _is_complete(entry) for name in entry.lazy})
     cuts = sum(len(root.cuts) for root in roots if root)
-    exported = Export(
-        _side_by_side(models, plan.simplified.offset), cuts, missing, _notes(plan, missing, roots)
-    )
+    model = _side_by_side(models, plan.simplified.offset)
+    if instance.unit != 1:
+        objective = [instance.amount(round(units)) for units in model.objective]
+        model = model.replace(objective=objective, offset=instance.amount(round(model.offset)))
+    exported = Export(model, cuts, missing, _notes(plan, missing, roots))
     if path is not None:
         _write(exported, Path(path))
     return exported
@@ -136,9 +144,11 @@ def _notes(plan: Plan, missing: list[str], roots: Sequence[bnc.Result | None]) -
     buses = sum(part.num_buses for part in parts)
     if plan.simplified.stats["rules_fired"] or buses != plan.instance.num_buses:
         gadgets = sum(isinstance(label, GadgetBus) for part in parts for label in part.labels)
+        offset = plan.instance.amount(plan.simplified.offset)
+        taken = f"a cost of {offset}" if plan.instance.costs else f"{offset} PMUs"
         notes.append(
             f"Reduced to {buses} of {plan.instance.num_buses} buses, {gadgets} of them in gadgets. "
-            f"The objective includes {plan.simplified.offset} PMUs that the reductions took out."
+            f"The objective includes {taken} that the reductions took out."
         )
     if missing:
         notes.append(

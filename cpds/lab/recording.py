@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass, fields, replace
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,13 @@ from cpds.solving.pipeline import prepare, run, whole_number
 
 
 def record(
-    network: Any, k: int | None, *, limit: int = 50, max_depth: int = 0, log: bool = False, **options: Any
+    network: Any,
+    k: int | EllipsisType | None = ...,
+    *,
+    limit: int = 50,
+    max_depth: int = 0,
+    log: bool = False,
+    **options: Any,
 ) -> Points:
     """Solve, and keep up to `limit` fractional points of each part, down to `max_depth`.
 

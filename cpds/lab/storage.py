@@ -6,7 +6,8 @@ import json
 import zipfile
 import zlib
 from collections.abc import Hashable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 import bnc
 from bnc.model import check_rows
 from cpds.config import make_config
+from cpds.costs import Costs
 from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.io.output import check_writable, json_text, write_atomically
@@ -23,7 +25,9 @@ from cpds.models import Formulation, build
 from cpds.reductions import GadgetBus
 
 FORMAT, FORMAT_VERSION, SUFFIX = "cpds points", 1, ".npz"
-_PER_BUS = [entry.name for entry in fields(Instance) if entry.name not in ("indptr", "indices", "labels")]
+_PER_BUS = [
+    entry.name for entry in fields(Instance) if entry.name not in ("indptr", "indices", "labels", "costs")
+]
 _OF_POINT = {"x": np.float64, "active": np.bool_, "reduced_costs": np.float64}
 _PER_COLUMN = {
     **dict.fromkeys(("objective", "lower", "upper", "global_lower", "global_upper"), np.float64),
@@ -69,6 +73,7 @@ def read_points(path: FilePath) -> Points:
             TypeError,
             ValueError,
             AttributeError,
+            ZeroDivisionError,
         ) as error:
             raise InputError(f"not a file of `cpds record`, or a damaged one ({error})") from None
 
@@ -94,7 +99,7 @@ def _packed_part(formulation: Formulation, arrays: _Arrays) -> dict[str, Any]:
         "arcs": arrays.add(np.column_stack([grid.tails, grid.indices])),
         "buses": arrays.add_from(grid, _PER_BUS),
         "columns": arrays.add(formulation.layout.ends),
-    }
+    } | ({"prices": arrays.add(grid.prices), "unit": str(grid.unit)} if grid.costs else {})
 
 
 def _packed_point(point: SavedPoint, arrays: _Arrays) -> dict[str, Any]:
@@ -128,6 +133,11 @@ def _part(entry: Mapping[str, Any], arrays: Any, model: str) -> Formulation:
     labels: list[Hashable] = [bus if isinstance(bus, str) else GadgetBus(*bus) for bus in entry["labels"]]
     per_bus = {name: arrays[key] for name, key in entry["buses"].items()}
     grid = Instance.from_edges(len(labels), arrays[entry["arcs"]], labels=labels, **per_bus)
+    if "prices" in entry:
+        prices = arrays[entry["prices"]].astype(np.int64)
+        if prices.shape != grid.prices.shape:
+            raise ValueError(f"prices does not have {len(grid.prices)} values")
+        grid = replace(grid, costs=Costs(prices, Fraction(entry["unit"]), {}))
     formulation = build(grid, make_config({"model": model}))
     if not np.array_equal(formulation.layout.ends, arrays[entry["columns"]]):
         raise ValueError(f"its columns are not those of the model {model}")

@@ -1,6 +1,6 @@
 """The row families that the models share. docs/mathematics.md states and proves them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from bnc.arrays import Ints, pointers
 from cpds.config.models import FormulationSettings
 from cpds.layout import Layout
 from cpds.models.formulation import Formulation
+from cpds.models.subsets import SubsetSeparator, most_choices, payers
 from cpds.precedence import Precedences, spans
 
 
@@ -24,26 +25,45 @@ def covering(layout: Layout) -> Rows:
 
 def capacity(layout: Layout) -> Rows:
     """A PMU uses at most its channels, and a bus without one uses none."""
-    grid = layout.instance
-    return _sums(layout, grid.tails, layout.w, -grid.capacity, upper=0)
+    steps = layout.upgrades
+    terms = (
+        (layout.s, layout.s, -steps.included(layout.instance)),
+        (steps.bus, layout.t, steps.first - steps.last - 1),
+    )
+    return _sums(layout.instance.tails, layout.w, terms, upper=0)
+
+
+def upgrade_order(layout: Layout) -> Rows:
+    """An upgrade needs the one before it, and the first needs a PMU."""
+    buses = layout.upgrades.bus
+    before = np.where(np.diff(buses, prepend=-1) == 0, layout.t - 1, layout.s[buses])
+    return pairs(before, layout.t, (-1, 1), upper=0)
 
 
 def links(layout: Layout) -> Rows:
-    """`w[u,v] <= s[u]`, except where a capacity of at most 1 says so already."""
+    """`w[u,v]` is at most the column that pays for the first channel, unless other rows say so already."""
     grid = layout.instance
-    arcs = np.flatnonzero((layout.w >= 0) & (grid.capacity[grid.tails] > 1))
-    return pairs(layout.s[grid.tails[arcs]], layout.w[arcs], (-1, 1), upper=0)
+    arcs = np.flatnonzero((layout.w >= 0) & (most_choices(layout)[grid.tails] > 1))
+    return pairs(payers(layout)[grid.indptr[grid.tails[arcs]]], layout.w[arcs], (-1, 1), upper=0)
+
+
+def full_sight(layout: Layout) -> Rows:
+    """A PMU that is upgraded to a channel for each neighbour watches them all."""
+    full = layout.full[layout.instance.tails]
+    arcs = np.flatnonzero((layout.w >= 0) & (full >= 0))
+    return pairs(layout.w[arcs], full[arcs], (-1, 1), upper=0)
 
 
 def inp(layout: Layout) -> Rows:
     """At most one propagation enters a bus."""
-    return _sums(layout, layout.instance.indices, layout.y, np.zeros_like(layout.s), upper=1)
+    return _sums(layout.instance.indices, layout.y, (), upper=1)
 
 
 def outp(layout: Layout, *, strengthened: bool = True) -> Rows:
     """At most one propagation leaves a bus; if `strengthened`, none leaves a PMU with channels enough."""
-    pmu = (~layout.limited & strengthened).astype(np.int64)
-    return _sums(layout, layout.instance.tails, layout.y, pmu, upper=1)
+    buses = np.flatnonzero((layout.full >= 0) & strengthened)
+    terms = [(buses, layout.full[buses], np.ones_like(buses))]
+    return _sums(layout.instance.tails, layout.y, terms, upper=1)
 
 
 def two_cycles(layout: Layout, *, extended: bool = True) -> Rows:
@@ -63,24 +83,36 @@ def optional_rows(layout: Layout, settings: FormulationSettings, *, extended: bo
     """The families that `settings` switch on, by name."""
     families = [("inp", settings.inp, inp), ("outp", settings.outp, outp), ("link", settings.links, links)]
     rows = {name: family(layout) for name, wanted, family in families if wanted}
+    if settings.links and len(layout.t):
+        rows["full"] = full_sight(layout)
     return rows | {"init": two_cycles(layout, extended=extended)} if settings.init else rows
 
 
 def basic_rows(layout: Layout) -> dict[str, Rows]:
-    return {"covering": covering(layout), "capacity": capacity(layout)}
+    return {"covering": covering(layout)} | capacity_rows(layout)
+
+
+def capacity_rows(layout: Layout) -> dict[str, Rows]:
+    return {"capacity": capacity(layout)} | ({"upgrade": upgrade_order(layout)} if len(layout.t) else {})
 
 
 def binary_formulation(
     layout: Layout, rows: Mapping[str, Rows], lazy: Mapping[str, bnc.LazyConstraints]
 ) -> Formulation:
-    """Fewest PMUs subject to `rows`, over the layout's columns. Branching takes `s` first."""
+    """Least cost subject to `rows`, over the layout's columns. Branching takes `s` and `t` first."""
     count = layout.num_columns
     is_pmu, lower, upper = np.zeros(count), np.zeros(count), np.ones(count)
-    is_pmu[layout.s] = 1
+    is_pmu[layout.s] = is_pmu[layout.t] = 1
     lower[layout.s] = layout.instance.installed
     upper[layout.s] = ~layout.instance.forbidden
-    model = bnc.Model(is_pmu, Rows.stack(list(rows.values())), lower=lower, upper=upper, priority=is_pmu)
-    return Formulation(layout, model, lazy, layout.encode, row_counts(rows))
+    stacked = Rows.stack(list(rows.values()))
+    model = bnc.Model(layout.objective, stacked, lower=lower, upper=upper, priority=is_pmu)
+    return Formulation(layout, model, lazy, layout.encode, row_counts(rows), own_separators(layout, rows))
+
+
+def own_separators(layout: Layout, rows: Mapping[str, Rows]) -> dict[str, bnc.Separator]:
+    """The subset rows extend the links, and go with them."""
+    return {"subset": SubsetSeparator(layout)} if "link" in rows and len(layout.t) else {}
 
 
 def row_counts(rows: Mapping[str, Rows]) -> dict[str, int]:
@@ -94,14 +126,12 @@ def pairs(first: Ints, second: Ints, coefficients: tuple[float, float], upper: f
     return Rows.from_csr(indptr, columns, np.tile(coefficients, len(first)), upper=upper)
 
 
-def _sums(layout: Layout, buses: Ints, columns: Ints, pmu: Ints, upper: float) -> Rows:
-    """Per bus that has any: the sum of its arcs' `columns`, plus `pmu` times its `s`."""
+def _sums(buses: Ints, columns: Ints, terms: Iterable[tuple[Ints, Ints, Ints]], upper: float) -> Rows:
+    """Per bus that has any: the sum of its arcs' `columns`, plus its `terms` of bus, column and factor."""
     used = columns >= 0
-    present, row = np.unique(buses[used], return_inverse=True)
-    return Rows.from_entries(
-        len(present),
-        np.concatenate([row, np.arange(len(present))]),
-        np.concatenate([columns[used], layout.s[present]]),
-        np.concatenate([np.ones(len(row)), pmu[present]]),
-        upper=upper,
-    )
+    present = np.unique(buses[used])
+    arcs = buses[used], columns[used], np.ones(used.sum())
+    bus, column, factor = map(np.concatenate, zip(arcs, *terms, strict=True))
+    kept = np.isin(bus, present)
+    row = np.searchsorted(present, bus[kept])
+    return Rows.from_entries(len(present), row, column[kept], factor[kept], upper=upper)

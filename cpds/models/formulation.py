@@ -1,7 +1,7 @@
 """An integer program for an instance, ready for the engine."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import bnc
 from bnc.arrays import Floats
@@ -20,3 +20,5 @@ class Formulation:
     """The feasible point of a placement that monitors every bus."""
     families: Mapping[str, int]
     """The model's rows in order: each family's name and its number of rows."""
+    separators: Mapping[str, bnc.Separator] = field(default_factory=dict)
+    """Of families that belong to the model but are too large to write out."""

@@ -3,7 +3,7 @@
 from cpds.config.models import FormulationSettings
 from cpds.instance import Instance
 from cpds.layout import Layout
-from cpds.models.families import basic_rows, binary_formulation, capacity, optional_rows
+from cpds.models.families import basic_rows, binary_formulation, capacity_rows, optional_rows
 from cpds.models.formulation import Formulation
 from cpds.separation.forts import FortConstraints
 from cpds.separation.lazy import CycleConstraints
@@ -19,7 +19,7 @@ def efps(instance: Instance, settings: FormulationSettings) -> Formulation:
 
 def fort(instance: Instance, settings: FormulationSettings) -> Formulation:
     layout = Layout.of(instance, propagations=False, idle_channels=True)
-    rows = {"capacity": capacity(layout)} | optional_rows(layout, settings)
+    rows = capacity_rows(layout) | optional_rows(layout, settings)
     return binary_formulation(layout, rows, {"lazy-fort": FortConstraints(layout)})
 
 

@@ -51,12 +51,14 @@ def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
         steps = (columns[columns >= layout.num_columns] - layout.num_columns).tolist()
         tail, head = layout.ends[own[-1]].tolist() if len(own) else (0, 0)
         match family:
-            case "capacity" | "outp" | "outgoing":
+            case "capacity" | "upgrade" | "outp" | "outgoing":
                 yield [tail]
             case "inp":
                 yield [head]
             case "link" | "direction":
                 yield [tail, head]
+            case "full":
+                yield layout.ends[own.min()].tolist()
             case "dominated":
                 yield [tail, *steps]
             case "order":

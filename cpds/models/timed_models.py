@@ -16,10 +16,11 @@ from cpds.layout import Layout
 from cpds.models.families import (
     basic_rows,
     binary_formulation,
-    capacity,
+    capacity_rows,
     covering,
     optional_rows,
     outp,
+    own_separators,
     pairs,
     row_counts,
 )
@@ -44,8 +45,7 @@ def jov(instance: Instance, settings: FormulationSettings) -> Formulation:
         "direction": _one_direction(layout),
         "order": _in_order(layout, big),
         "covering": _reached(layout, big),
-        "capacity": capacity(layout),
-    }
+    } | capacity_rows(layout)
     return _with_steps(layout, rows | optional_rows(layout, settings), first_step=1)
 
 
@@ -100,7 +100,8 @@ def _with_steps(layout: Layout, rows: dict[str, Rows], first_step: int) -> Formu
         upper=np.append(binary.upper, np.full(count, count)),
         priority=np.append(binary.priority, np.full(count, -1)),
     )
-    return Formulation(layout, model, {}, partial(_encode, layout, first_step), row_counts(rows))
+    encode = partial(_encode, layout, first_step)
+    return Formulation(layout, model, {}, encode, row_counts(rows), own_separators(layout, rows))
 
 
 def _encode(layout: Layout, first_step: int, placement: Placement) -> Floats:

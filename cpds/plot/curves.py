@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from cpds.cli.wording import with_channels
 from cpds.errors import InputError
 from cpds.io.text import printable
 from cpds.plot.figures import BLUE, GREY, INK, ORANGE, PLAIN_TEXT, Picture
@@ -26,9 +27,12 @@ def draw_progress(result: Result) -> Figure:
         raise InputError(
             "each entry of progress needs the numbers seconds, objective and lower_bound"
         ) from None
-    channels = "unlimited channels" if result.k is None else f"k = {result.k}"
+    channels = with_channels(result.k, result.network)
     title = f"{result.network.get('name', 'network')}, {channels}: {result.status.replace('_', ' ')}"
     figure, axes = _chart(title, "seconds")
+    if result.pmu_types is not None:
+        axes.set_ylabel("cost")
+        axes.yaxis.set_major_locator(MaxNLocator())
     axes.fill_between(seconds, bound, objective, step="post", color=GREY, alpha=0.25, linewidth=0)
     style: dict[str, Any] = {"where": "post", "marker": "o", "markevery": [-1]}
     axes.step(seconds, objective, color=BLUE, label=f"best placement ({result.objective})", **style)

@@ -3,10 +3,14 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from bnc.arrays import Bools
 from cpds.io import read_positions
+from cpds.io.costs import type_name
 from cpds.io.labels import BusIndex
 from cpds.io.loading import Loaded, load
 from cpds.io.text import printable
@@ -66,7 +70,7 @@ def _draw_placement(canvas: Canvas, verdict: Verdict) -> list[Line2D]:
     propagated[instance.indices[calculation.propagations]] = True
     given = instance.monitored & ~placement.pmu
     kinds = [
-        ("PMU", placement.pmu & ~instance.installed, BLUE, BLUE),
+        *_new_pmus(verdict),
         ("installed PMU", placement.pmu & instance.installed, INK, INK),
         (
             "watched by a channel",
@@ -86,10 +90,27 @@ def _draw_placement(canvas: Canvas, verdict: Verdict) -> list[Line2D]:
     return legend
 
 
+def _new_pmus(verdict: Verdict) -> list[tuple[str, Bools, str, str]]:
+    """By type: the more channels, the darker."""
+    instance, placement = verdict.network.instance, verdict.placement
+    new = placement.pmu & ~instance.installed
+    if instance.costs is None or not instance.has_types:
+        return [("PMU", new, BLUE, BLUE)]
+    types, kinds = np.full(instance.num_buses, "", object), []
+    types[placement.pmu] = list(verdict.pmu_types.values())
+    shades = colormaps["BuPu"](np.linspace(0.45, 0.95, len(instance.costs.types)))
+    for channels, shade in zip(map(type_name, instance.costs.types), map(to_hex, shades), strict=True):
+        kinds.append(
+            (f"PMU, {channels} channel{'s' * (channels != 1)}", new & (types == channels), shade, shade)
+        )
+    return kinds
+
+
 def _title(network: Loaded, verdict: Verdict | None) -> str:
     record = network.record
     title = f"{printable(record['name'])}: {record['buses']} buses, {record['lines']} lines"
     if verdict is None:
         return title
     channels = "" if verdict.k is None else f" with k = {verdict.k}"
+    channels += "" if verdict.cost is None else f" at a cost of {verdict.cost}"
     return f"{title}, {verdict.placement.size} PMUs{channels}{'' if verdict.valid else ' (not valid)'}"

@@ -78,9 +78,8 @@ def draw_point(
     if labelled:
         canvas.labels([_short(label) for label in view.labels], x[layout.s] > 0.6)
     zoom = f"{count} of {grid.num_buses}" if count < grid.num_buses else count
-    return canvas.finish(
-        f"LP point of value {x[layout.s].sum():.6g}: {zoom} buses", legend, "\n".join(details)
-    )
+    value = layout.objective @ x[: layout.num_columns] * float(grid.unit)
+    return canvas.finish(f"LP point of value {value:.6g}: {zoom} buses", legend, "\n".join(details))
 
 
 def _most_violated(cuts: Rows, x: Floats) -> Rows:

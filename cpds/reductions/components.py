@@ -48,6 +48,7 @@ class Components:
                 indices[indptr[start] : indptr[end]],
                 *(state[start:end] for state in states),
                 labels=labels[start:end],  # type: ignore[misc]
+                costs=instance.costs_of(buses[start:end], instance.degree[buses[start:end]]),
             )
             for start, end in pairwise(first_bus.tolist())
         ]

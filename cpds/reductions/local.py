@@ -34,11 +34,13 @@ RULES = (
 _FIRST_LATE = RULES.index("clique")  # these take away channels that the leaf rules could use
 _ARCS_BETWEEN_STOPS = 50_000_000  # if every visit met the highest degree
 _ENTRIES_PER_BUS = 4  # it is monitored, installed, given a channel and stripped of all, once each
+_ENTRIES_PER_ARC = 3  # under costs, each channel may be taken, given back as the last one, and taken again
 
 
 def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldStop = never) -> Step:
-    records = initial_state(instance)
-    fired, journal = _run(instance, records, np.array([name in rules for name in RULES]), should_stop)
+    records, prices = initial_state(instance), instance.prices.copy()
+    enabled = [name in rules and not (instance.costs and name == "twin_leaves") for name in RULES]
+    fired, journal = _run(instance, records, prices, np.array(enabled), should_stop)
     buses = records[:-1]
     tails, heads = instance.tails, instance.indices
     monitored, installed, capacity = (buses["monitored"], buses["installed"], buses["capacity"])
@@ -48,8 +50,9 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
         active = buses["zero_injection"] | (capacity > 0)
         kept_arcs = (active[tails] & ~monitored[heads]) | (active[heads] & ~monitored[tails])
         kept = active | ~monitored
+    degree = np.bincount(tails[kept_arcs], minlength=len(buses))[kept]
     reduced = Instance(
-        pointers(np.bincount(tails[kept_arcs], minlength=len(buses))[kept]),
+        pointers(degree),
         (np.cumsum(kept) - 1)[heads[kept_arcs]],
         buses["zero_injection"][kept],
         capacity[kept],
@@ -57,31 +60,38 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
         installed[kept],
         buses["forbidden"][kept],
         range(int(kept.sum())),
+        instance.costs and instance.costs.taken(buses["price"][kept], capacity[kept], degree, prices),
     )
 
     def lift(placement: Placement) -> Placement:
         pmu, channel = installed.copy(), np.zeros(len(heads), np.bool_)
         pmu[kept], channel[kept_arcs] = placement.pmu, placement.channel
         channel = (channel & ~monitored[heads]) | (buses["watcher"][heads] == tails)
-        overdrawn = np.bincount(tails[channel], minlength=len(pmu)) > instance.capacity
+        overdrawn = np.bincount(tails[channel], minlength=len(pmu)) > buses["real"]
         return Placement(pmu, channel & ~(overdrawn[tails] & (buses["spare"][tails] == heads)))
 
     counts = Counter(dict(zip(RULES, fired.tolist(), strict=True)))
     counts["idle_lines"] = instance.num_lines - reduced.num_lines
     record = Firings(journal, "idle_lines" in rules)
-    return Step(reduced, int(installed[~kept].sum()), lift, counts, np.flatnonzero(kept), record)
+    offset = int(prices[buses["price"][installed & ~kept]].sum())
+    return Step(reduced, offset, lift, counts, np.flatnonzero(kept), record)
 
 
-def _run(instance: Instance, buses: Buses, enabled: Bools, should_stop: ShouldStop) -> tuple[Ints, Ints]:
+def _run(
+    instance: Instance, buses: Buses, prices: Ints, enabled: Bools, should_stop: ShouldStop
+) -> tuple[Ints, Ints]:
     """How often each rule fired, and the journal."""
     fired, scratch = np.zeros(len(enabled), np.int64), np.empty(3 * MAX_ARCS, np.int64)
-    journal: Any = np.empty((_ENTRIES_PER_BUS * instance.num_buses + 1, 3), np.int32)
+    room = _ENTRIES_PER_BUS * instance.num_buses + _ENTRIES_PER_ARC * len(instance.indices) * bool(
+        instance.costs
+    )
+    journal: Any = np.empty((room + 1, 3), np.int32)
     journal[0, 0] = 0
     visits = _ARCS_BETWEEN_STOPS // (MAX_ARCS + int(instance.degree.max(initial=0))) + 1
     for rules in (enabled[:_FIRST_LATE], enabled):
-        is_left = _visit(buses, instance.indices, rules, True, visits, fired, scratch, journal)
+        is_left = _visit(buses, instance.indices, prices, rules, True, visits, fired, scratch, journal)
         while is_left and not should_stop():
-            is_left = _visit(buses, instance.indices, rules, False, visits, fired, scratch, journal)
+            is_left = _visit(buses, instance.indices, prices, rules, False, visits, fired, scratch, journal)
         if is_left:
             break
     return fired, journal[1 : journal[0, 0] + 1]
@@ -91,6 +101,7 @@ def _run(instance: Instance, buses: Buses, enabled: Bools, should_stop: ShouldSt
 def _visit(
     buses: Buses,
     indices: Ints,
+    prices: Ints,
     enabled: Bools,
     lists_all: bool,
     visits: int,
@@ -108,7 +119,7 @@ def _visit(
             continue
         noted = journal[0, 0]
         for rule in range(len(enabled)):
-            if enabled[rule] and _apply(rule, buses, indices, v, scratch, journal):
+            if enabled[rule] and _apply(rule, buses, indices, prices, v, scratch, journal):
                 if journal[0, 0] == noted:
                     note(journal, v, v)
                 for row in range(noted + 1, journal[0, 0] + 1):
@@ -120,25 +131,27 @@ def _visit(
 
 
 @leaf_kernel
-def _apply(rule: int, buses: Buses, indices: Ints, v: int, scratch: Ints, journal: Ints) -> bool:
+def _apply(
+    rule: int, buses: Buses, indices: Ints, prices: Ints, v: int, scratch: Ints, journal: Ints
+) -> bool:
     if rule == 0:
         return propagation(buses, indices, v)
     if rule == 1:
-        return enough_channels(buses, indices, v)
+        return enough_channels(buses, indices, prices, v)
     if rule == 2:
         return unreachable(buses, indices, v)
     if rule == 3:
-        return load_leaf(buses, indices, v)
+        return load_leaf(buses, indices, prices, v)
     if rule == 4:
-        return zero_injection_leaf(buses, indices, v)
+        return zero_injection_leaf(buses, indices, prices, v)
     if rule == 5:
         return twin_leaves(buses, indices, v, journal)
     if rule == 6:
-        return last_channel(buses, indices, v)
+        return last_channel(buses, indices, prices, v)
     if rule == 7:
-        return single_channel(buses, indices, v)
+        return single_channel(buses, indices, prices, v)
     if rule == 8:
-        return clique(buses, indices, v)
+        return clique(buses, indices, prices, v)
     if rule == 9:
-        return dominated_sites(buses, indices, v, scratch, journal)
-    return necessary_site(buses, indices, v, scratch)
+        return dominated_sites(buses, indices, prices, v, scratch, journal)
+    return necessary_site(buses, indices, prices, v, scratch)

@@ -21,13 +21,13 @@ _MAX_LEFT = 0.95  # a round that leaves more of the buses is the last, which kee
 
 @dataclass(frozen=True, eq=False)
 class Simplified:
-    """The optimum is `offset` plus the optima of the `parts`, whose installed PMUs count."""
+    """The optimum is `offset` plus the optima of the `parts`, whose installed PMUs count; all in units."""
 
     parts: list[Instance]
     """Their buses keep their labels. A gadget's are labelled with a `GadgetBus`."""
     offset: int
     lift: Callable[[Sequence[Placement]], Placement]
-    """Turns feasible placements of the parts into one of at most `offset` more PMUs on the whole."""
+    """Turns feasible placements of the parts into one on the whole that costs at most `offset` more."""
     stats: dict[str, Any]
     steps: list[Step]
     buses: Ints
@@ -55,7 +55,7 @@ def simplify(instance: Instance, config: Config, should_stop: ShouldStop = never
         "buses_after": reduced.num_buses,
         "lines_before": instance.num_lines,
         "lines_after": reduced.num_lines,
-        "pmus_decided": offset + int(reduced.installed.sum()),
+        "cost_decided" if instance.costs else "pmus_decided": instance.amount(offset + reduced.certain_cost),
         "parts": len(components.parts),
         "largest_part": max((part.num_buses for part in components.parts), default=0),
         "rules_fired": dict(sum((step.counts for step in steps), Counter())),

@@ -27,6 +27,10 @@ _NUMBERS = (
     "barred",  # dark neighbours that are forbidden
     "watcher",  # the bus that has spent a channel on it
     "spare",  # the neighbour whose channel stands for a propagation
+    "spent",  # channels
+    "real",  # channels that it can use without the spare one
+    "price",  # its PMU costs prices[price + j] if it uses j more channels
+    "dearest",  # no dark neighbour's PMU without channels costs more
     "next",
     "previous",  # of the head only: the last bus of the list
     "tally",  # marked neighbours; no bus is marked between rules
@@ -48,12 +52,13 @@ def initial_state(instance: Instance) -> Buses:
     for name in (*_FLAGS, "capacity"):
         buses[name] = getattr(instance, name)
     buses["start"], buses["end"] = instance.indptr[:-1], instance.indptr[1:]
-    _count(records, instance.indices)
+    buses["real"], buses["price"] = instance.capacity, instance.first_price
+    _count(records, instance.indices, instance.prices)
     return records
 
 
 @leaf_kernel
-def _count(buses: Buses, indices: Ints) -> None:
+def _count(buses: Buses, indices: Ints, prices: Ints) -> None:
     count = len(buses) - 1
     buses[count].next, buses[count].previous = NONE, count
     for v in range(count):
@@ -66,6 +71,7 @@ def _count(buses: Buses, indices: Ints) -> None:
                 near.dark += 1
                 near.dark_sum += v
                 near.barred += bus.forbidden
+                near.dearest = max(near.dearest, prices[bus.price])
     for v in range(count):
         bus = buses[v]
         bus.capacity = 0 if bus.forbidden else min(bus.capacity, bus.dark)
@@ -102,6 +108,18 @@ def note(journal: Ints, v: int, chosen: int) -> None:
     """Write down that a rule at `v` acts on a bus. The first row holds the number of the last."""
     journal[0, 0] += 1
     journal[journal[0, 0], 1], journal[journal[0, 0], 2] = v, chosen
+
+
+@leaf_kernel
+def outlay(buses: Buses, prices: Ints, v: int, channels: int) -> int:
+    """What a PMU at `v` with this many more channels costs, beyond what is certain to be paid there."""
+    return prices[buses[v].price + channels] - buses[v].installed * prices[buses[v].price]
+
+
+@leaf_kernel
+def is_free(buses: Buses, v: int, saved: int) -> bool:
+    """Whether any dark neighbour of `v` can get a PMU for what is saved."""
+    return not buses[v].barred and buses[v].dearest <= saved
 
 
 @leaf_kernel
@@ -146,5 +164,7 @@ def install(buses: Buses, indices: Ints, v: int) -> None:
 def watch(buses: Buses, indices: Ints, u: int, v: int) -> None:
     """Spend a channel of the installed `u` on its dark neighbour `v`."""
     buses[v].watcher = u
+    buses[u].spent += 1
+    buses[u].price += 1
     restrict(buses, indices, u, buses[u].capacity - 1, buses[u].zero_injection)
     monitor(buses, indices, v)

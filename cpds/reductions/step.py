@@ -32,7 +32,7 @@ class Swaps(NamedTuple):
     """All that were found, as `pieces.tree` lists them."""
     replaced: Ints
     differences: Ints
-    """Per replaced piece, the PMUs that it needs beyond its gadget."""
+    """Per replaced piece, what it costs beyond its gadget. One that is folded into prices has none."""
     gadget_of_bus: Ints
     """Per new bus, its position in `replaced`."""
     gadget_of_line: Ints
@@ -46,7 +46,7 @@ class Step:
     """Its optimum is `offset` less than that of the instance before; it is feasible iff that one is."""
     offset: int
     lift: Callable[[Placement], Placement]
-    """Turns a feasible placement into one for the instance before, with at most `offset` more PMUs."""
+    """Turns a feasible placement into one for the instance before, that costs at most `offset` more."""
     counts: Counter[str]
     """How often each rule fired."""
     kept: Ints

@@ -43,6 +43,8 @@ def make_solver(
     solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
     for name, constraints in formulation.lazy.items():
         solver.add_lazy(constraints, name=name)
+    for name, separator in formulation.separators.items():
+        solver.add_separator(separator, name=name)
     for name, separator, schedule in grid_separators(formulation.layout, config):
         solver.add_separator(separator, schedule, name=name)
     for attachment in attachments:

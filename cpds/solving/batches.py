@@ -34,7 +34,7 @@ class Batch:
 
     @property
     def objective(self) -> float:
-        return math.inf if self.placement is None else self.placement.size
+        return math.inf if self.placement is None else self.placement.cost(self.instance)
 
 
 def make_batches(parts: Sequence[Instance]) -> list[Batch]:
@@ -49,7 +49,7 @@ def make_batches(parts: Sequence[Instance]) -> list[Batch]:
         groups[-1].append(index)
     unions = [_union([parts[index] for index in group]) for group in groups]
     return [
-        Batch(group, union, construct(union), int(union.installed.sum()))
+        Batch(group, union, construct(union), union.certain_cost)
         for group, union in zip(groups, unions, strict=True)
     ]
 
@@ -78,9 +78,11 @@ def _union(parts: Sequence[Instance]) -> Instance:
         name: np.concatenate([getattr(part, name) for part in parts])
         for name in ("zero_injection", "capacity", "monitored", "installed", "forbidden")
     }
+    costs = parts[0].costs
     return Instance(
         pointers(np.concatenate([part.degree for part in parts])),
         np.concatenate([part.indices + first for part, first in zip(parts, first_bus[:-1], strict=True)]),
         labels=[label for part in parts for label in part.labels],
+        costs=costs and costs.with_prices(np.concatenate([part.prices for part in parts])),
         **per_bus,
     )

@@ -18,7 +18,7 @@ _LOCAL_SEARCH_SHARE = 0.25
 def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart) -> None:
     grid = formulation.layout.instance
     if (
-        _suits(grid, config)
+        _counts_pmus(grid, config)
         and config.search.exhaustion
         and config.node_limit != 1
         and Exhaustion.suits(formulation.layout)
@@ -38,16 +38,19 @@ def sharing_effort(grid: Instance, config: Config) -> Config:
     return replace(config, heuristics=replace(config.heuristics, local_search_effort=effort))
 
 
-def _suits(grid: Instance, config: Config) -> bool:
-    return config.model == "strong" and getattr(grid, "costs", None) is None
+def _counts_pmus(grid: Instance, config: Config) -> bool:
+    return config.model == "strong" and grid.costs is None
 
 
 def _has_swaps(grid: Instance, config: Config) -> bool:
     return (
-        _suits(grid, config) and config.heuristics.enabled and config.heuristics.swaps and Swaps.suits(grid)
+        _counts_pmus(grid, config)
+        and config.heuristics.enabled
+        and config.heuristics.swaps
+        and Swaps.suits(grid)
     )
 
 
 def _has_windows(grid: Instance, config: Config) -> bool:
-    is_on = _suits(grid, config) and config.heuristics.enabled and config.heuristics.windows
+    is_on = config.model == "strong" and config.heuristics.enabled and config.heuristics.windows
     return is_on and (grid.num_buses > _LARGE or not _has_swaps(grid, config))

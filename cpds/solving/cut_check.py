@@ -39,7 +39,7 @@ class Reference:
 
     @property
     def objective(self) -> float:
-        return math.inf if self.placement is None else self.placement.size
+        return math.inf if self.placement is None else self.placement.cost(self.instance)
 
     def improve(
         self, seconds: float, interrupt: threading.Event, threads: int = 1, enough: float = math.inf
@@ -129,11 +129,12 @@ class CutCheck:
                 self._references[part].improve(share, self._tally.interrupt, self._config.threads, enough)
 
     def _refute(self, part: int, placement: Placement) -> None:
-        bound = self._batches[part].bound
+        batch = self._batches[part]
+        is_missed = batch.bound > placement.cost(batch.instance)
         for entry in self._witnessed[part]:
-            if bound > placement.size or not entry.guard.reads_lp:
+            if is_missed or not entry.guard.reads_lp:
                 entry.guard.hold(bnc.Rows.stack(entry.cuts), entry.formulation.encode(placement))
-        if bound > placement.size:
+        if is_missed:
             names = " or ".join(entry.title for entry in self._config.separators)
             raise InvalidCutError(
                 f"with separator {names}, the search missed a valid placement of {placement.size} PMU(s) "

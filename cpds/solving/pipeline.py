@@ -6,6 +6,7 @@ import os
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,18 @@ from bnc.jit import clock
 from bnc.lp import backend
 from cpds.config import Config, make_config, read_config, to_dict
 from cpds.config.layers import idle_settings
+from cpds.costs import NO_CERTIFICATE
 from cpds.errors import InputError
 from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
 from cpds.io import Loaded, labelled, load
+from cpds.io.costs import pmu_types
 from cpds.io.loading import OPTIONS
-from cpds.io.text import FilePath, warn
+from cpds.io.text import FilePath, naming, warn
+from cpds.io.values import cost
 from cpds.monitoring import Placement, calculate
 from cpds.reductions import unmonitorable
-from cpds.result import CutVerdict, Result, Status
+from cpds.result import COSTS_VERSION, CutVerdict, Result, Status
 from cpds.separation import check_separators
 from cpds.solving.assembly import Attachment
 from cpds.solving.cut_check import CutCheck
@@ -38,7 +42,7 @@ from cpds.solving.user_plugins import UserPlugins
 
 def solve(
     network: Any,
-    k: int | None,
+    k: int | EllipsisType | None = ...,
     *,
     config: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     zero_injection: Any = None,
@@ -47,8 +51,10 @@ def solve(
     forbidden: Any = None,
     monitored: Any = None,
     columns: str | Sequence[str | int] | None = None,
+    types: Any = None,
+    site_costs: Any = None,
     start: Any = None,
-    lower_bound: int = 0,
+    lower_bound: float = 0,
     certificate: FilePath | None = None,
     log: bool = False,
     **settings: Any,
@@ -60,6 +66,8 @@ def solve(
     `model="efps"` or `time_limit=60` override it. `start` is a known placement, a `Result` or a file of
     either, and `lower_bound` a bound that the caller vouches for. `certificate` is a zip archive to write a
     proof of the bound to. With `log`, progress goes to standard error.
+
+    With `types` such as `{1: 10, None: 25}` in place of `k`, or with `site_costs`, the total cost is least.
     """
     loaded, k, parameters = prepare(
         network,
@@ -71,16 +79,18 @@ def solve(
         forbidden=forbidden,
         monitored=monitored,
         columns=columns,
+        types=types,
+        site_costs=site_costs,
         **settings,
     )
     return run(loaded, k, parameters, start=start, lower_bound=lower_bound, certificate=certificate, log=log)
 
 
 def prepare(
-    network: Any, k: int | None, config: Any = None, **options: Any
+    network: Any, k: int | EllipsisType | None, config: Any = None, **options: Any
 ) -> tuple[Loaded, int | None, Config]:
     """The checked arguments of `solve`. `options` are those of `load`, and settings."""
-    k = None if k is None else whole_number("k", k)
+    channels = None if k is None or k is ... else whole_number("k", k)
     reading = {name: options.pop(name) for name in OPTIONS if name in options}
     layer = read_config(config) if isinstance(config, str | os.PathLike) else config or {}
     parameters = make_config(layer, options)
@@ -88,7 +98,10 @@ def prepare(
     backend(parameters.lp)
     for family, keys in idle_settings(parameters).items():
         warn(f"{', '.join(keys)} has no effect, since {family} is off: set {family}=true")
-    return load(network, **reading), k, parameters
+    loaded = load(network, **reading)
+    if k is ... and not loaded.instance.has_types:
+        raise InputError("k is missing: give the channels of a PMU (None is unlimited), or types")
+    return loaded, channels, parameters
 
 
 def run(
@@ -97,17 +110,17 @@ def run(
     config: Config,
     *,
     start: Any = None,
-    lower_bound: int = 0,
+    lower_bound: float = 0,
     certificate: FilePath | None = None,
     log: bool = False,
     attachments: Sequence[Attachment] = (),
 ) -> Result:
     instance = loaded.instance.with_k(k)
     known = None if start is None else read_start(instance, start)
-    known_bound, tree = whole_number("lower_bound", lower_bound), TreeRecorder()
-    certifier = _certifier(certificate, config, known_bound)
+    known_bound, tree = _in_units(instance, lower_bound), TreeRecorder()
+    certifier = _certifier(certificate, instance, config, known_bound)
     hooks = Hooks([*attachments, *[tree] * config.trace], certifier and certifier.witness)
-    tally = Tally(config, clock(), threading.Event(), log)
+    tally = Tally(config, clock(), threading.Event(), log, unit=instance.unit)
     with stop_on_interrupt(tally.interrupt):
         dark = unmonitorable(instance)
         plan = None if len(dark) else Plan.of(instance, config, known, tally.is_over)
@@ -120,6 +133,9 @@ def run(
             outcome = _outcome(plan, best, bound, tally, verdict)
     if certifier:
         stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
+    if instance.costs:
+        placed = {} if best is None or bound == math.inf else pmu_types(loaded.instance, k, best)
+        outcome |= {"format_version": COSTS_VERSION, "pmu_types": placed}
     return Result(
         k=k,
         seconds=round(tally.seconds, 4),
@@ -149,9 +165,18 @@ def search(plan: Plan, config: Config, tally: Tally, hooks: Hooks, known_bound: 
     return check.verdict
 
 
-def _certifier(path: FilePath | None, config: Config, known_bound: int) -> Any:
+def _in_units(instance: Instance, bound: float) -> int:
+    if instance.costs is None:
+        return whole_number("lower_bound", bound)
+    with naming("lower_bound"):
+        return math.ceil(cost(bound) / instance.unit)
+
+
+def _certifier(path: FilePath | None, instance: Instance, config: Config, known_bound: int) -> Any:
     if path is None:
         return None
+    if instance.costs:
+        raise InputError(NO_CERTIFICATE)
     from cpds.certificate import Certifier
 
     return Certifier(path, config, known_bound)
@@ -160,17 +185,20 @@ def _certifier(path: FilePath | None, config: Config, known_bound: int) -> Any:
 def _outcome(
     plan: Plan, best: Placement | None, bound: float, tally: Tally, verdict: CutVerdict | None
 ) -> dict[str, Any]:
-    objective = math.inf if best is None else best.size
-    if bound > objective:  # the plan has checked its own bound
-        raise InputError(f"lower_bound is {bound}, but there is a placement of {objective} PMUs")
+    objective = math.inf if best is None else best.cost(plan.instance)
+    stated_bound = plan.instance.amount(round(bound))
+    if best is not None and bound > objective:  # the plan has checked its own bound
+        raise InputError(
+            f"lower_bound is {stated_bound}, but there is a placement of {best.worth(plan.instance)}"
+        )
     tally.finish(bound, objective)
     if plan.batches:
         tally.say(f"\n{engine_statistics(plan.batches).table()}\n")
     is_late = verdict == "unproved" or any(batch.status == "time_limit" for batch in plan.batches)
     return {
         "status": _status(bound, objective, tally, is_late),
-        "objective": None if best is None else best.size,
-        "lower_bound": round(bound),
+        "objective": None if best is None else plan.instance.amount(round(objective)),
+        "lower_bound": stated_bound,
         "placement": {} if best is None else labelled(plan.instance, best),
     }
 

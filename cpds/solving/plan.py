@@ -36,12 +36,12 @@ class Plan:
         for batch in batches:
             check_size(batch.instance, config)
         if known is not None and not should_stop():
-            carry_into(batches, instance, known, known.size - simplified.offset)
+            carry_into(batches, instance, known, known.cost(instance) - simplified.offset)
         return Plan(instance, simplified, batches, known)
 
     def begin(self, tally: Tally, known_bound: int = 0) -> None:
         ranges = [(int(batch.bound), batch.objective) for batch in self.batches]
-        known_objective = math.inf if self.known is None else self.known.size
+        known_objective = math.inf if self.known is None else self.known.cost(self.instance)
         tally.begin(self.simplified.offset, ranges, known_bound, known_objective)
 
     @property
@@ -52,9 +52,12 @@ class Plan:
         """The best placement of the whole instance, replayed against its rules."""
         placements = placements_of(self.batches, self.simplified.parts)
         candidates = [self.known, None if placements is None else self.simplified.lift(placements)]
-        best = min(filter(None, candidates), key=lambda placement: placement.size, default=None)
+        best = min(
+            filter(None, candidates), key=lambda placement: placement.cost(self.instance), default=None
+        )
         if best is not None and (
-            broken := faults(self.instance, best) + ["beats the proven bound"] * (best.size < self.bound)
+            broken := faults(self.instance, best)
+            + ["beats the proven bound"] * (best.cost(self.instance) < self.bound)
         ):
             raise RuntimeError(f"internal error, the placement found is not valid: {'; '.join(broken)}")
         return best

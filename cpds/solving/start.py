@@ -48,7 +48,7 @@ def carry_into(batches: Sequence[Batch], whole: Instance, known: Placement, wort
             others = sum(other.objective for other in batches if other is not batch)
             enough = max(batch.bound, worth - others) if batch is batches[-1] else batch.bound
             carried = _carried(batch.instance, whole, position, known, int(enough))
-        if carried is not None and carried.size < batch.objective:
+        if carried is not None and carried.cost(batch.instance) < batch.objective:
             batch.placement = carried
 
 
@@ -61,7 +61,7 @@ def _carried(
     tails, heads = origin[part.tails], origin[part.indices]
     channels = (tails >= 0) & (heads >= 0) & np.isin(tails * whole.num_buses + heads, used)
     first = construct(part, pmus.astype(np.float64), channels.astype(np.float64))
-    if first is None or first.size <= enough:
+    if first is None or first.cost(part) <= enough:
         return first
     steps = min(_STEPS_PER_BUS * part.num_buses, _MAX_STEPS)
     return improve(part, first, -_PULL * BASE_WEIGHT * pmus, steps, enough, np.random.default_rng(0))[0]

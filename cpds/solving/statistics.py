@@ -15,6 +15,8 @@ def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
     for batch in batches:
         for result in batch.results:
             total.add(result.stats)
+    for record in total.plugins.values():
+        record.gain *= float(batches[0].instance.unit)
     return total
 
 
@@ -25,6 +27,8 @@ def statistics(plan: Plan | None, tally: Tally) -> dict[str, Any]:
     def total_bound(name: str) -> float | None:
         bounds = [getattr(batch.results[0], name) if batch.results else math.nan for batch in batches]
         total = simplified.offset + sum(bounds) if simplified else math.nan
+        if plan and plan.instance.costs:
+            total *= float(plan.instance.unit)
         return round(total, 6) if math.isfinite(total) else None
 
     return {

@@ -6,20 +6,32 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import bnc
 from bnc.jit import clock
 from cpds.config.schema import Config
+from cpds.costs import Amount, plain
 
 
 class Tally:
     """Keeps the log, the progress and the trace, and stops all searches once the totals suffice."""
 
     def __init__(
-        self, config: Config, started: float, interrupt: threading.Event, log: bool, enough: float = math.inf
+        self,
+        config: Config,
+        started: float,
+        interrupt: threading.Event,
+        log: bool,
+        enough: float = math.inf,
+        unit: Fraction = Fraction(1),
     ) -> None:
-        """The searches also stop at `interrupt`, which is never set here, and at a bound of `enough`."""
+        """The searches also stop at `interrupt`, which is never set here, and at a bound of `enough`.
+
+        It counts in whole units, and shows multiples of `unit`.
+        """
+        self._unit = unit
         self._config, self._started, self._enough = config, started, enough
         self.interrupt, self.stop = interrupt, _Stop(interrupt)
         self.seconds_off = 0.0
@@ -93,12 +105,12 @@ class Tally:
             self._publish(event if is_news else replace(event, kind="node", source=""), part)
 
     def finish(self, bound: float, objective: float) -> None:
-        if self._log and self._latest:
+        if self._latest:
             total = self._total(next(iter(self._latest.values())), None)
-            self._log.notify(replace(total, kind="finish", source="", bound=bound, objective=objective))
+            self._show(replace(total, kind="finish", source="", bound=bound, objective=objective))
         for entry in self.progress:  # the check of users' cuts may have taken a bound back
-            if entry["lower_bound"] is None or entry["lower_bound"] > bound:
-                entry["lower_bound"] = _count(bound)
+            if entry["lower_bound"] is None or entry["lower_bound"] > bound * float(self._unit):
+                entry["lower_bound"] = self._amount(bound)
         self._add_to_progress(bound, objective)
 
     def _total(self, event: bnc.Event, moving: int | None) -> bnc.Event:
@@ -118,15 +130,22 @@ class Tally:
 
     def _publish(self, event: bnc.Event, moving: int | None = None) -> None:
         total = self._total(event, moving)
-        if self._log:
-            self._log.notify(total)
+        self._show(total)
         self._add_to_progress(round_up(total.bound), total.objective)
         bound = round_up(total.bound)
         if self.is_close_enough(bound, total.objective) or bound >= self._enough:
             self.stop.set()
 
+    def _show(self, total: bnc.Event) -> None:
+        if self._log:
+            unit = float(self._unit)
+            self._log.notify(replace(total, bound=total.bound * unit, objective=total.objective * unit))
+
+    def _amount(self, value: float) -> Amount | None:
+        return plain(round(value) * self._unit) if math.isfinite(value) else None
+
     def _add_to_progress(self, bound: float, objective: float) -> None:
-        entry = {"lower_bound": _count(bound), "objective": _count(objective)}
+        entry = {"lower_bound": self._amount(bound), "objective": self._amount(objective)}
         if not self.progress or any(self.progress[-1][key] != value for key, value in entry.items()):
             self.progress.append({"seconds": round(self.seconds, 4), **entry})
 
@@ -139,7 +158,7 @@ class Tally:
                 "part": part,
                 "node": event.nodes,
                 "round": event.round,
-                "bound": round(bound, 6) if math.isfinite(bound) else None,
+                "bound": round(bound * float(self._unit), 6) if math.isfinite(bound) else None,
                 "cuts": event.cuts,
             }
         )
@@ -167,7 +186,3 @@ class _PartObserver:
 
 def round_up(bound: float) -> float:
     return math.ceil(bound - 1e-6) if math.isfinite(bound) else bound
-
-
-def _count(value: float) -> int | None:
-    return round(value) if math.isfinite(value) else None

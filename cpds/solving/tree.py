@@ -29,7 +29,7 @@ class _Observer:
     def notify(self, event: bnc.Event) -> None:
         if event.kind != "node":
             return
-        bound = math.inf if event.node_bound is None else event.node_bound
+        bound = math.inf if event.node_bound is None else event.node_bound * float(self.layout.instance.unit)
         self.nodes.append(
             {
                 "part": self.part,

@@ -44,13 +44,13 @@ class Windows:
         if earned <= self._debt or lp.incumbent is None or not lp.has_lazy:
             return None
         best = self._formulation.layout.decode(lp.incumbent)
-        if self._placement is None or best.size < self._placement.size:
+        if self._placement is None or best.cost(self._grid) < self._placement.cost(self._grid):
             self._placement = best
         while earned > self._debt and self._work < _CEILING * earned and lp.cutoff >= lp.bound:
             before = self._placement
             self._placement, work = self._improved(before, point)
             self._work += work
-            if self._placement.size < before.size:
+            if self._placement.cost(self._grid) < before.cost(self._grid):
                 self._debt, self._sweeps = min(self._debt, earned - _REWARD * work), 0.0
                 lp.enforce(self._formulation.encode(self._placement))
             else:
@@ -81,7 +81,7 @@ class Windows:
         if found is None:
             return placement, work
         joined = Placement(found.pmu | outside.pmu, found.channel | outside.channel)
-        return joined if joined.size <= placement.size else placement, work
+        return joined if joined.cost(grid) <= placement.cost(grid) else placement, work
 
     def _next_ball(self, rng: np.random.Generator) -> Bools:
         """Around a bus that has been in the middle of the fewest."""

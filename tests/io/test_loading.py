@@ -140,7 +140,7 @@ def test_the_first_format_stays_readable(file):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "newer cpds"),
+        ({"format_version": 3}, "newer cpds"),
         ({"format_version": "1"}, "whole number"),
         ({"k": 1.5}, "k must"),
     ],

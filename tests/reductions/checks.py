@@ -26,7 +26,8 @@ def random_placement(instance, rng, tries=5):
         channel = np.zeros(len(instance.indices), bool)
         for bus in range(instance.num_buses):
             arcs = rng.permutation(np.arange(instance.indptr[bus], instance.indptr[bus + 1]))
-            channel[arcs[: instance.capacity[bus]]] = True
+            spared = rng.integers(3) if instance.costs and rng.random() < 0.5 else 0
+            channel[arcs[: max(0, instance.capacity[bus] - spared)]] = True
         pmu = ~instance.forbidden
         if faults(instance, Placement(pmu, channel & pmu[instance.tails])):
             continue
@@ -43,7 +44,10 @@ def assert_lifts(instance, simplified, seed):
     if None not in placements:
         lifted = simplified.lift(placements)
         assert faults(instance, lifted) == [], seed
-        assert lifted.size <= simplified.offset + sum(placement.size for placement in placements), seed
+        parts = sum(
+            placement.cost(part) for placement, part in zip(placements, simplified.parts, strict=True)
+        )
+        assert lifted.cost(instance) <= simplified.offset + parts, seed
 
 
 def assert_equivalent(instance, simplified, seed):

@@ -1,6 +1,7 @@
 """Graphs whose nodes carry named attributes: networkx objects, and the common half of GraphML."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -11,12 +12,13 @@ from cpds.errors import InputError
 from cpds.instance import USE_K
 from cpds.io.grid import Grid, flagged_rules
 from cpds.io.text import quoted
-from cpds.io.values import channels, flag, is_missing, key
+from cpds.io.values import channels, cost, flag, is_missing, key
 
 Attributes = Mapping[str, Any]
 
 _SYNONYMS = {"zeroinjection": "zero_injection", "iszeroinjection": "zero_injection", "zib": "zero_injection"}
-_SYNONYMS["inservice"] = "in_service"
+_SYNONYMS |= {"inservice": "in_service", "sitecost": "site_cost"}
+_READERS: dict[str, Any] = {"capacity": channels, "site_cost": cost}
 
 
 @lru_cache(maxsize=256)
@@ -46,12 +48,12 @@ def from_attributes(
 ) -> Grid:
     """Build a grid from attributes named by `attribute_name`. `lines` says where each node stands."""
 
-    def column(name: str, default: int) -> np.ndarray | None:
+    def column(name: str, default: int | Fraction) -> np.ndarray | None:
         values = {}
         for bus, node in enumerate(nodes):
             if name in node and not is_missing(node[name]):
                 try:
-                    values[bus] = channels(node[name]) if name == "capacity" else flag(node[name], name)
+                    values[bus] = _READERS[name](node[name]) if name in _READERS else flag(node[name], name)
                 except InputError as error:
                     place = f"line {lines[bus]}: " if lines else ""
                     raise InputError(f"{place}bus {quoted(labels[bus])}: {error}") from None
@@ -71,6 +73,7 @@ def from_attributes(
         ("installed", False),
         ("forbidden", False),
         ("monitored", False),
+        ("site_cost", Fraction(0)),
     ):
         if (values := column(name, default)) is not None:
             grid.properties[name] = values

@@ -33,7 +33,10 @@ class Catalogue:
         self.roots, buses, lines = np.array([self._add_gadget(name) for name in self.names]).T.copy()
         self.first_bus, self.first_line = 2 + pointers(buses), pointers(lines)
         self.roles, self.lines = (np.array([*self._roles, ABSENT]), np.array(self._lines).reshape(-1, 2))
-        self.tables = tabulate(np.array(self._pieces), self.roles, np.ones(len(self._pieces), np.bool_))
+        prices = np.ones((len(self.roles), 1), np.int64)
+        self.tables = tabulate(
+            np.array(self._pieces), self.roles, prices, np.ones(len(self._pieces), np.bool_)
+        )
         self.weights = np.diff(pointers(bus_weights(self.roles))[self.first_bus]) + LINE_WEIGHT * lines
         self._uses_terminal = np.array([("u" in name, "w" in name) for name in self.names])
         self._is_link = np.array(["u w" in name for name in self.names])

@@ -17,9 +17,9 @@ def fingerprints(start: Ints, entries: Ints, pieces: Ints, terminal_roles: Ints)
     for index, piece in enumerate(pieces):
         size, _ = _settled(start, entries, piece, (terminal_roles[index, 0], terminal_roles[index, 1]), table)
         for row in range(size):
-            mixed = (table[row, BURDEN] ^ table[row, BURDEN] >> 29) * 0x1E3779B97F4A7C15 + table[row, COST]
-            mixed = (mixed ^ mixed >> 32) * 0x3F58476D1CE4E5B9
-            hashes[index] += mixed ^ mixed >> 29
+            low, high = table[row, BURDEN] & 0x7FFFFFFF, table[row, BURDEN] >> 31
+            mixed = low * 0x5BD1E995 + high * 0x1B873593 + table[row, COST] * 0x27D4EB2F
+            hashes[index] ^= (mixed % 2_147_483_647 + 1) * (mixed % 2_147_483_629 + 7)
     return hashes
 
 

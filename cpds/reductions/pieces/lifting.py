@@ -51,7 +51,7 @@ class Replacement(NamedTuple):
         fields = self._per_port(watched).clip(max=COUNT - 1) + FIRED * self._per_port(propagations)
         fields += FED * (self._per_port(feeding) > 0)
         chosen = _choose(*self.tables, self.replaced, fields, self._times(propagations), pmu)
-        _unfold(*self.tables, chosen, original.reverse, pmu, channel)
+        unfold(*self.tables, chosen, original.reverse, pmu, channel)
         return Placement(pmu[:-1], channel)
 
     def _per_port(self, arcs: Ints) -> Ints:
@@ -72,6 +72,7 @@ class Replacement(NamedTuple):
 def _choose(
     pieces: Ints,
     roles: Ints,
+    prices: Ints,
     start: Ints,
     entries: Ints,
     replaced: Ints,
@@ -102,9 +103,10 @@ def _choose(
 
 
 @leaf_kernel
-def _unfold(
+def unfold(
     pieces: Ints,
     roles: Ints,
+    prices: Ints,
     start: Ints,
     entries: Ints,
     chosen: Ints,

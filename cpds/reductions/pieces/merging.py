@@ -28,7 +28,10 @@ def widen(state: int, slots: tuple[int, int, int]) -> tuple[int, int]:
 def merge(
     first: tuple[int, int], second: tuple[int, int], roles: tuple[int, int, int, int]
 ) -> tuple[int, int]:
-    """The state of two partial solutions together, and the PMUs that the bus in the last slot then needs."""
+    """The state of two partial solutions together, and the channels that the PMU in the last slot then uses.
+
+    That is -1 if the bus needs no PMU.
+    """
     if first[1] & second[1] & FIRED * _FIELDS:
         return IMPOSSIBLE, 0
     counts = (first[1] & COUNT * _FIELDS) + (second[1] & COUNT * _FIELDS)
@@ -49,4 +52,4 @@ def merge(
     state = in_field(fields - (inner << 27), 0)
     for event in range(6):
         state |= (order >> 8 * event & 63) << 6 * event
-    return state, pmus
+    return state, inner & COUNT if pmus else -1

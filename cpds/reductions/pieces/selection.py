@@ -7,6 +7,7 @@ import numpy as np
 
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
+from cpds.instance import Instance
 from cpds.reductions.pieces.catalogue import LINE_WEIGHT, Catalogue, bus_weights
 from cpds.reductions.pieces.equivalence import NOT_EQUIVALENT, cost_differences, fingerprints
 from cpds.reductions.pieces.tables import Tables
@@ -35,7 +36,7 @@ def find_candidates(pieces: Ints, rules: Collection[str]) -> Ints:
 
 def select(tables: Tables, candidates: Ints, catalogue: Catalogue) -> Selection:
     """The replacements that save the most weight."""
-    pieces, roles, start, entries = tables
+    pieces, roles, _, start, entries = tables
     terminals = np.ascontiguousarray(pieces[:, FIRST : SECOND + 1])
     tried = candidates[start[candidates + 1] > start[candidates]]
     around = roles[terminals[tried]]
@@ -54,6 +55,20 @@ def select(tables: Tables, candidates: Ints, catalogue: Catalogue) -> Selection:
     confirmed = differences != NOT_EQUIVALENT  # fingerprints may collide
     chosen = chosen[confirmed]
     return Selection(chosen, gadgets[chosen], terminals[chosen], differences[confirmed])
+
+
+def remains(instance: Instance, pieces: Ints, removed: Ints) -> tuple[Ints, Ints]:
+    """The buses and the arcs that are left without the `removed` pieces."""
+    gone = pieces[within(pieces, removed)]
+    arcs = gone[gone[:, ARC] != NONE, ARC]
+    both_ways = np.concatenate([arcs, instance.reverse[arcs]])
+    return _all_but(instance.num_buses, gone[:, INNER]), _all_but(len(instance.indices), both_ways)
+
+
+def _all_but(count: int, excluded: Ints) -> Ints:
+    is_left = np.ones(count + 1, np.bool_)  # the extra one absorbs NONE
+    is_left[excluded] = False
+    return np.flatnonzero(is_left[:-1])
 
 
 @kernel

@@ -10,11 +10,12 @@ from bnc.arrays import Ints, owners, pointers
 from cpds.instance import Instance
 from cpds.reductions.pieces import roles as role
 from cpds.reductions.pieces.catalogue import Catalogue
+from cpds.reductions.pieces.folding import fold
 from cpds.reductions.pieces.gadgets import GADGETS
 from cpds.reductions.pieces.lifting import Replacement
-from cpds.reductions.pieces.selection import RULES, Selection, find_candidates, select, within
+from cpds.reductions.pieces.selection import RULES, Selection, find_candidates, remains, select, within
 from cpds.reductions.pieces.tables import Tables, tabulate
-from cpds.reductions.pieces.tree import ARC, INNER, NONE, find_pieces
+from cpds.reductions.pieces.tree import NONE, find_pieces
 from cpds.reductions.step import ShouldStop, Step, Swaps, never
 
 
@@ -22,10 +23,14 @@ def replace_pieces(
     instance: Instance, rules: Collection[str], should_stop: ShouldStop = never
 ) -> Step | None:
     """`None` if no piece has a lighter gadget, or after a stop."""
+    pieces, roles = find_pieces(instance), role.roles_of(instance)
+    candidates = find_candidates(pieces, set(rules) - {"chain_pieces"} if instance.costs else rules)
+    tables = tabulate(
+        pieces, roles, role.price_table(instance, roles), within(pieces, candidates), should_stop
+    )
+    if instance.costs:
+        return fold(instance, tables, candidates)
     catalogue = _catalogue()
-    pieces = find_pieces(instance)
-    candidates = find_candidates(pieces, rules)
-    tables = tabulate(pieces, role.roles_of(instance), within(pieces, candidates), should_stop)
     selection = select(tables, candidates, catalogue)
     if not len(selection.pieces):
         return None
@@ -44,10 +49,7 @@ def _catalogue() -> Catalogue:
 def _substitute(
     instance: Instance, tables: Tables, catalogue: Catalogue, selection: Selection
 ) -> tuple[Replacement, Swaps]:
-    gone = tables.pieces[within(tables.pieces, selection.pieces)]
-    kept = _all_but(instance.num_buses, gone[:, INNER])
-    gone_arcs = gone[gone[:, ARC] != NONE, ARC]
-    kept_arcs = _all_but(len(instance.indices), np.concatenate([gone_arcs, instance.reverse[gone_arcs]]))
+    kept, kept_arcs = remains(instance, tables.pieces, selection.pieces)
     renumbered = np.full(instance.num_buses, NONE)
     renumbered[kept] = np.arange(len(kept))
 
@@ -85,12 +87,6 @@ def _substitute(
         Replacement(instance, reduced, tables, selection.pieces, kept, original_arc[order], port[order]),
         Swaps(tables.pieces, selection.pieces, selection.differences, bus_owner, owner.ravel(), buses),
     )
-
-
-def _all_but(count: int, excluded: Ints) -> Ints:
-    remains = np.ones(count + 1, np.bool_)  # the extra one absorbs NONE
-    remains[excluded] = False
-    return np.flatnonzero(remains[:-1])
 
 
 def _gather(indptr: Ints, segments: Ints) -> tuple[Ints, Ints, Ints]:

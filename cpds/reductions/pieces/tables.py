@@ -1,4 +1,4 @@
-"""For each piece, the fewest PMUs on its inner buses for each way of meeting its terminals."""
+"""For each piece, the least cost of PMUs on its inner buses for each way of meeting its terminals."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,8 @@ import numpy as np
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel, leaf_kernel
 from cpds.reductions.pieces.merging import merge, widen
-from cpds.reductions.pieces.roles import ABSENT, CHANNEL, MONITORED, ZERO_INJECTION
+from cpds.reductions.pieces.roles import ABSENT, CHANNEL, MAX_CHANNELS, MONITORED, ZERO_INJECTION
 from cpds.reductions.pieces.states import (
-    COUNT,
     FED,
     FIRED,
     IMPOSSIBLE,
@@ -39,20 +38,25 @@ class Tables(NamedTuple):
 
     pieces: Ints
     roles: Ints
+    prices: Ints
     start: Ints
     entries: Ints
 
 
-def tabulate(pieces: Ints, roles: Ints, wanted: Bools, should_stop: ShouldStop = never) -> Tables:
+def tabulate(
+    pieces: Ints, roles: Ints, prices: Ints, wanted: Bools, should_stop: ShouldStop = never
+) -> Tables:
     """`wanted` must hold for the parts of every piece for which it holds. After a stop, none has a table."""
     start = np.zeros(len(pieces) + 1, np.int64)
     entries = np.empty((_MEAN_ENTRIES * int(wanted.sum()) + _SPARE_ENTRIES, 3), np.int64)
     done = EMPTY + 1
-    while (done := _fill(pieces, roles, wanted, start, entries, done, _WORK_BETWEEN_STOPS)) < len(pieces):
+    while (done := _fill(pieces, roles, prices, wanted, start, entries, done, _WORK_BETWEEN_STOPS)) < len(
+        pieces
+    ):
         if should_stop():
             start[:] = 0
             break
-    return Tables(pieces, roles, start, entries)
+    return Tables(pieces, roles, prices, start, entries)
 
 
 @leaf_kernel
@@ -71,7 +75,9 @@ def enter(entries: Ints, start: int, end: int, burden: int, cost: int, origin: i
 
 
 @kernel
-def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints, done: int, most: int) -> int:
+def _fill(
+    pieces: Ints, roles: Ints, prices: Ints, wanted: Bools, start: Ints, entries: Ints, done: int, most: int
+) -> int:
     """Go on after `done` pieces until the work passes `most`. Returns how many are done then."""
     wide, work = np.empty((2, MAX_ENTRIES, 2), np.int64), 0
     start[EMPTY + 1] = enter(entries, 0, 0, to_burden(0), 0, 0)
@@ -86,7 +92,7 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints, 
                 entries, first, roles[pieces[piece, FIRST]], roles[pieces[piece, SECOND]]
             )
         else:
-            start[piece + 1] = _union(pieces, roles, start, entries, piece, wide)
+            start[piece + 1] = _union(pieces, roles, prices, start, entries, piece, wide)
             left, right = pieces[piece, LEFT], pieces[piece, RIGHT]
             pairs = (start[left + 1] - start[left]) * (start[right + 1] - start[right])
             work += min(pairs, _MAX_PAIRS) * (_MEAN_ENTRIES + start[piece + 1] - first)
@@ -95,7 +101,7 @@ def _fill(pieces: Ints, roles: Ints, wanted: Bools, start: Ints, entries: Ints, 
 
 @leaf_kernel
 def _line(entries: Ints, first: int, role: int, other_role: int) -> int:
-    if max(role, other_role) // CHANNEL >= COUNT:  # more channels than a state can count
+    if max(role, other_role) // CHANNEL > MAX_CHANNELS:  # more channels than a state can count
         return first
     end = first
     for use in range(5):
@@ -126,7 +132,9 @@ def _half_line(slot: int, role: int, other_role: int, watches: bool, propagates:
 
 
 @leaf_kernel
-def _union(pieces: Ints, roles: Ints, start: Ints, entries: Ints, piece: int, wide: Ints) -> int:
+def _union(
+    pieces: Ints, roles: Ints, prices: Ints, start: Ints, entries: Ints, piece: int, wide: Ints
+) -> int:
     buses = (pieces[piece, FIRST], pieces[piece, SECOND], pieces[piece, THIRD], pieces[piece, INNER])
     slot_roles = roles[buses[0]], roles[buses[1]], roles[buses[2]], roles[buses[3]]
     left, right = pieces[piece, LEFT], pieces[piece, RIGHT]
@@ -143,10 +151,13 @@ def _union(pieces: Ints, roles: Ints, start: Ints, entries: Ints, piece: int, wi
             wide[side, i, 0], wide[side, i, 1] = widen(from_burden(entries[start[part] + i, BURDEN]), slots)
     for i in range(start[left + 1] - start[left]):
         for j in range(start[right + 1] - start[right]):
-            state, pmus = merge((wide[0, i, 0], wide[0, i, 1]), (wide[1, j, 0], wide[1, j, 1]), slot_roles)
+            state, used = merge((wide[0, i, 0], wide[0, i, 1]), (wide[1, j, 0], wide[1, j, 1]), slot_roles)
             if state == IMPOSSIBLE:
                 continue
-            cost = entries[start[left] + i, COST] + entries[start[right] + j, COST] + pmus
+            cost = entries[start[left] + i, COST] + entries[start[right] + j, COST]
+            pmus = int(used >= 0)
+            if pmus:
+                cost += prices[buses[3], min(used, prices.shape[1] - 1)]
             end = enter(entries, first, end, to_burden(state), cost, 2 * (MAX_ENTRIES * i + j) + pmus)
             if end - first > MAX_ENTRIES:
                 return first

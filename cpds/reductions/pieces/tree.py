@@ -132,7 +132,8 @@ def _sides(bags: Ints, buses: Ints, v: int, around: _Terminals) -> int:
 def _bag(bags: Ints, table: Ints, buses: Ints, terminals: _Terminals) -> int:
     """Look a bag up in the hash `table`, or make it."""
     first, second, third = terminals
-    row = (((first * 1000003 + second) * 1000003 + third) * 0x1E3779B97F4A7C15 >> 24) % len(table)
+    mixed = (first * 1_000_003 + second * 7_919_993 + third) & 0x7FFFFFFF
+    row = (mixed * 0x9E3779B1 & 0xFFFFFFFF) * len(table) >> 32
     while table[row] != NONE:
         bag = table[row]
         if bags[bag, FIRST] == first and bags[bag, SECOND] == second and bags[bag, THIRD] == third:

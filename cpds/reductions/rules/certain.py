@@ -2,7 +2,7 @@
 
 from bnc.arrays import Ints
 from bnc.jit import leaf_kernel
-from cpds.reductions.state import Buses, install, monitor, push, watch
+from cpds.reductions.state import Buses, install, monitor, outlay, push, watch
 
 
 @leaf_kernel
@@ -16,10 +16,10 @@ def propagation(buses: Buses, indices: Ints, v: int) -> bool:
 
 
 @leaf_kernel
-def enough_channels(buses: Buses, indices: Ints, v: int) -> bool:
-    """An installed PMU with a channel for each dark neighbour watches them all."""
+def enough_channels(buses: Buses, indices: Ints, prices: Ints, v: int) -> bool:
+    """An installed PMU that has a channel for each dark neighbour, at no further cost, watches them all."""
     bus = buses[v]
-    if not (bus.installed and bus.capacity == bus.dark > 0):
+    if not (bus.installed and bus.capacity == bus.dark > 0) or outlay(buses, prices, v, bus.dark):
         return False
     for arc in range(bus.start, bus.end):
         if not buses[indices[arc]].monitored:
@@ -28,12 +28,15 @@ def enough_channels(buses: Buses, indices: Ints, v: int) -> bool:
 
 
 @leaf_kernel
-def last_channel(buses: Buses, indices: Ints, v: int) -> bool:
-    """A zero-injection bus that is one channel short gets it: its PMU would propagate to the last bus."""
+def last_channel(buses: Buses, indices: Ints, prices: Ints, v: int) -> bool:
+    """A zero-injection bus gets its last channel for nothing: its PMU would propagate to the last bus."""
     bus = buses[v]
-    if not (bus.zero_injection and bus.capacity == bus.dark - 1 > 0):
+    if not (bus.zero_injection and bus.capacity >= bus.dark - 1 > 0):
         return False
-    bus.capacity += 1
+    last = bus.price + bus.dark
+    if bus.capacity == bus.dark and prices[last] == prices[last - 1]:
+        return False
+    bus.capacity, bus.real, prices[last] = bus.dark, bus.spent + bus.dark - 1, prices[last - 1]
     push(buses, v)
     for arc in range(bus.start, bus.end):
         if not buses[indices[arc]].monitored:

@@ -2,11 +2,11 @@
 
 from bnc.arrays import Ints
 from bnc.jit import leaf_kernel
-from cpds.reductions.state import NONE, Buses, install, monitor, note, restrict, watch
+from cpds.reductions.state import NONE, Buses, install, is_free, monitor, note, outlay, restrict, watch
 
 
 @leaf_kernel
-def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
+def load_leaf(buses: Buses, indices: Ints, prices: Ints, v: int) -> bool:
     """A bus without zero injection gets a PMU and spends a channel on its leaf."""
     leaf = buses[v]
     if leaf.monitored or leaf.active != 1:
@@ -15,8 +15,11 @@ def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
     stem = buses[u]
     if stem.zero_injection or (leaf.capacity and leaf.dark > (not stem.monitored)):
         return False
+    saved = prices[leaf.price]
+    if not leaf.forbidden and outlay(buses, prices, u, 1) > saved:
+        return False
     # Taking the channel from another bus must be made up for by a PMU there.
-    if leaf.forbidden or not stem.barred:
+    if leaf.forbidden or is_free(buses, u, saved):
         install(buses, indices, u)
         watch(buses, indices, u, v)
     elif not stem.installed:
@@ -27,15 +30,19 @@ def load_leaf(buses: Buses, indices: Ints, v: int) -> bool:
 
 
 @leaf_kernel
-def zero_injection_leaf(buses: Buses, indices: Ints, v: int) -> bool:
+def zero_injection_leaf(buses: Buses, indices: Ints, prices: Ints, v: int) -> bool:
     """A zero-injection bus keeps its one propagation for its leaf, which then needs no more thought."""
     u = _stem(buses, v)
     if u == NONE or not buses[u].zero_injection:
         return False
     leaf, stem = buses[v], buses[u]
     feeds_stem = leaf.zero_injection or leaf.capacity > 0
-    movable = not stem.barred and (stem.capacity > 0 or not feeds_stem)
-    if not (leaf.forbidden or movable or stem.capacity == stem.dark):
+    saved = prices[leaf.price]
+    feeding = prices[leaf.price + (feeds_stem and not leaf.zero_injection)]
+    can_take_over = stem.capacity > 0 and outlay(buses, prices, u, 1) <= feeding
+    movable = is_free(buses, u, saved) and (can_take_over or not feeds_stem)
+    sees_all = stem.capacity == stem.dark and outlay(buses, prices, u, stem.dark) <= saved
+    if not (leaf.forbidden or movable or sees_all):
         return False
     restrict(buses, indices, u, stem.capacity, zero_injection=False)
     restrict(buses, indices, v, 0, zero_injection=False)

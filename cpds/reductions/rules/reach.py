@@ -9,17 +9,22 @@ MAX_ARCS = 512
 
 
 @leaf_kernel
-def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints, journal: Ints) -> bool:
-    """A site that sees no dark bus outside the reach of `v` loses its channels."""
+def dominated_sites(buses: Buses, indices: Ints, prices: Ints, v: int, reach: Ints, journal: Ints) -> bool:
+    """A site that sees no dark bus outside the reach of `v` loses the channels that cost as much."""
     size = _mark_reach(buses, indices, v, reach)
-    fired = False
+    fired, price = False, prices[buses[v].price + buses[v].capacity]
     for member in reach[:size]:
         for arc in range(buses[member].start, buses[member].end):
             u = indices[arc]
             site = buses[u]
             covered = site.tally == site.dark and (site.monitored or site.marked)
-            if covered and site.capacity and not site.installed and u != v:
-                restrict(buses, indices, u, 0, site.zero_injection)
+            if not covered or site.installed or u == v:
+                continue
+            cheaper = site.capacity
+            while cheaper and prices[site.price + cheaper] >= price:
+                cheaper -= 1
+            if cheaper < site.capacity:
+                restrict(buses, indices, u, cheaper, site.zero_injection)
                 note(journal, v, u)
                 fired = True
     for member in reach[:size]:
@@ -28,14 +33,14 @@ def dominated_sites(buses: Buses, indices: Ints, v: int, reach: Ints, journal: I
 
 
 @leaf_kernel
-def necessary_site(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
+def necessary_site(buses: Buses, indices: Ints, prices: Ints, v: int, reach: Ints) -> bool:
     """`v` gets a PMU if its reach holds a fort that no other site can watch."""
     size = left = _mark_reach(buses, indices, v, reach)
     shrinking = True
     while shrinking and left:
         shrinking = False
         for member in reach[:size]:
-            if buses[member].marked and _is_exposed(buses, indices, member, v):
+            if buses[member].marked and _is_exposed(buses, indices, prices, member, v):
                 _mark(buses, indices, member, -1)
                 left -= 1
                 shrinking = True
@@ -48,9 +53,14 @@ def necessary_site(buses: Buses, indices: Ints, v: int, reach: Ints) -> bool:
 
 
 @leaf_kernel
-def _is_exposed(buses: Buses, indices: Ints, member: int, v: int) -> bool:
-    """Whether a marked bus has channels, or can be monitored first among the marked, `v` aside."""
+def _is_exposed(buses: Buses, indices: Ints, prices: Ints, member: int, v: int) -> bool:
+    """Whether a marked bus has channels or a cheaper PMU, or can be monitored first among them, `v` aside."""
     if member != v and buses[member].capacity:
+        return True
+    if (
+        prices[buses[member].price] < prices[buses[v].price + buses[v].capacity]
+        and not buses[member].forbidden
+    ):
         return True
     for arc in range(buses[member].start, buses[member].end):
         near = buses[indices[arc]]

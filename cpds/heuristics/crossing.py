@@ -1,0 +1,33 @@
+"""The best of two placements: differences that share no PMU or propagation are decided apart."""
+
+import numpy as np
+
+from bnc.arrays import Ints
+from cpds.heuristics.holes import ITSELF
+from cpds.instance import Instance
+from cpds.monitoring import Placement, calculate
+
+
+def placement_of(grid: Instance, owner: Ints) -> Placement:
+    """With the PMUs that the buses' owners call for."""
+    channel = owner[grid.indices] == grid.tails
+    pmu = grid.installed | ((owner == ITSELF) & ~grid.monitored)
+    pmu[grid.tails[channel]] = True
+    return Placement(pmu, channel)
+
+
+def cross(grid: Instance, first: Ints, second: Ints) -> Placement:
+    """From the owners of two states without holes. It costs no more than either, and prefers the first."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, differing = grid.num_buses, np.flatnonzero(first != second)
+    buses, owners = np.tile(differing, 2), np.concatenate([first[differing], second[differing]])
+    ends = buses, np.where(owners < 0, buses, owners)
+    _, place = connected_components(coo_array((np.ones(len(buses)), ends), (2 * count,) * 2), directed=False)
+    parents = [placement_of(grid, owner) for owner in (first, second)]
+    saving = parents[0].paid(grid) - parents[1].paid(grid)
+    is_better = np.bincount(place[:count], saving)[place[:count]] > 0
+    child = placement_of(grid, np.where(is_better, second, first))
+    # Propagations from both may wait for each other.
+    return child if calculate(grid, child).monitored.all() else parents[int(saving.sum() > 0)]
