@@ -38,7 +38,7 @@ def contradictions(runs: Sequence[Run], known: Mapping[Case, Known] | None = Non
         )
         for low, claimant in claims_of_case:
             if low > high + TOLERANCE:
-                claim = "infeasibility" if low == math.inf else f"at least {low:g} PMUs"
+                claim = "infeasibility" if low == math.inf else f"at least {low:g}"
                 where = "" if k == case.k else f" with k = {k_text(k)}"
                 found.append(f"{case}: {claimant} claims {claim}, but {finder} has {high:g}{where}")
     return found

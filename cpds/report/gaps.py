@@ -34,8 +34,8 @@ class RootGaps:
         """The slots that enter means. A mere placement is a reference only if there is no better one."""
         self.gap: Floats = np.where(study.best - self.start > NO_GAP, study.best - self.start, np.nan)
         self.closed = self.share(self.bound - self.start)
-        self.reaches: Bools = self.bound > study.best - 1 + NO_GAP
-        """Rounded up, the bound is the optimum."""
+        self.reaches: Bools = (self.bound > study.best - 1 + NO_GAP) & (study.lower >= study.best)
+        """Rounded up, the bound is the optimum. The run must say so too, as costs can have finer steps."""
 
     def share(self, gain: Floats) -> Floats:
         """As a percentage of the gap; NaN where there is none."""

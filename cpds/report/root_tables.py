@@ -21,8 +21,8 @@ def root(gaps: RootGaps) -> Table:
     return Table(
         "root",
         "Root gap closed",
-        f"Means over {gaps.counts.sum()} of each configuration's {len(gaps.counts)} runs. Gaps are in PMUs, "
-        f"from {reference}. "
+        f"Means over {gaps.counts.sum()} of each configuration's {len(gaps.counts)} runs. Gaps are in PMUs "
+        f"or costs, from {reference}. "
         "“Closed” is the share of the gap of the weakest first LP, where that has one. Bounds are not "
         "rounded up; “Reached” counts the runs whose bound then leaves no gap. Times are of the whole run.",
         [
@@ -74,7 +74,7 @@ def instances(gaps: RootGaps) -> Table:
         [
             Column("Network", [case.network for case in study.cases]),
             Column("k", [k_text(case.k) for case in study.cases]),
-            Column("Optimum", list(study.best[slots]), 0),
+            Column("Optimum", list(study.best[slots]), study.digits),
             Column("Proved", ["yes" if proved else f"NO, at least {bound:g}" for proved, bound in proofs]),
             Column("First LP", list(start), 2),
             *(Column(f"{name} (%)", list(row), 1) for name, row in zip(study.configs, closed, strict=True)),

@@ -66,8 +66,8 @@ class Study:
         self.network_of = np.array([self.networks.index(case.network) for case in self.cases])[self.case_of]
         self.solved: Bools = self.values("solved") == 1
         self.time = self._charged_time()
-        self.upper = self._upper_bounds()
         self.lower = np.nan_to_num(self.values("lower_bound"))
+        self.upper = self._upper_bounds()
         self.gap = self._gaps()
         self.first_slots: Ints = np.unique(self.case_of, return_index=True)[1]
         self.best_bound, self.best = self._best_known()[:, self.case_of]
@@ -77,6 +77,11 @@ class Study:
     def stops_at_root(self) -> bool:
         """Whether some configuration does, so that times and solved runs cannot rank them."""
         return any(map(_stops_at_root, self.runs))
+
+    @property
+    def digits(self) -> int:
+        """Of an objective: costs need not be whole."""
+        return 2 if (np.nan_to_num([self.best, self.best_bound]) % 1).any() else 0
 
     def resampling_groups(self) -> tuple[Ints, str]:
         enough = len(self.networks) >= MIN_NETWORKS
@@ -105,9 +110,9 @@ class Study:
         return np.where(timed_out | failed, np.where(np.isnan(limit), without_limit, limit), seconds)
 
     def _upper_bounds(self) -> Floats:
-        """As in the paper, a run without a placement has a PMU on every bus."""
+        """As in the paper, a run without a placement has a PMU on every bus. Costs can bound it higher."""
         objective = self.values("objective")
-        return np.where(np.isnan(objective), self.values("buses"), objective)
+        return np.where(np.isnan(objective), np.maximum(self.values("buses"), self.lower), objective)
 
     def _gaps(self) -> Floats:
         gap = np.nan_to_num(100 * (self.upper - self.lower) / np.maximum(self.upper, 1), nan=100)

@@ -109,8 +109,12 @@ def instances(study: Study) -> Table:
         [
             Column("Network", [case.network for case in study.cases]),
             Column("k", [k_text(case.k) for case in study.cases]),
-            Column("Bound", list(bound), 0),
-            Column("Best", list(np.fmin.reduceat(np.fmin.reduce(study.values("objective")), first_slot)), 0),
+            Column("Bound", list(bound), study.digits),
+            Column(
+                "Best",
+                list(np.fmin.reduceat(np.fmin.reduce(study.values("objective")), first_slot)),
+                study.digits,
+            ),
             *(
                 Column(f"{c} (s)", list(row), 2)
                 for c, row in zip(study.configs, study.by_case(study.time), strict=True)

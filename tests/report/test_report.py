@@ -110,7 +110,7 @@ def test_intervals_cover_the_truth_about_as_often_as_they_claim():
     [
         (
             run("c", 1, 1, objective=9, lower_bound=9),
-            "a (seed 0) claims at least 10 PMUs, but c (seed 0) has 9",
+            "a (seed 0) claims at least 10, but c (seed 0) has 9",
         ),
         (run("c", 1, 1, "node_limit", 12, 10, root_bound=10.5), "at least 10.5"),
         (run("c", None, 1, objective=11, lower_bound=11), "has 10 with k = 1"),

@@ -48,6 +48,16 @@ def test_gaps_are_measured_from_proved_optima_alone():
     assert column(table, "cuts (%)") == pytest.approx([50, 20])
 
 
+def test_costs_keep_their_fractions():
+    runs = [
+        replace(root("a", 1, 1, 6, 9.9), lower_bound=10.0),
+        replace(root("b", 1, 1, 6, 10.2), lower_bound=10.5),
+    ]
+    priced = gaps(runs, {Case("net", 1): Known(10.5, 10.5)})
+    assert priced.reaches.tolist() == [[False], [True]]
+    assert root_tables.instances(priced).cells[0][2] == "10.50"
+
+
 def test_all_configurations_face_the_same_gap():
     assert closed([root("weak", 1, 1, 2, 6), root("tight", 1, 1, 8, 8)]) == pytest.approx([50, 75])
 
