@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from cpds_checker.refusal import require
 
-_MAX_PAIRS = 200_000
+_MAX_ENTRIES, _MAX_PAIRS = 2048, 200_000
 
 
 class Role(NamedTuple):
@@ -106,6 +106,7 @@ def join(
     for state, cost in sorted(found, key=_cheap_and_light_first):
         if not any(other.is_lighter(state) for other, _ in kept):
             kept.append((state, cost))
+            require(len(kept) <= _MAX_ENTRIES, "the piece's tables are too large")
     least = kept[0][1] if kept else 0
     return frozenset((state, cost - least) for state, cost in kept), least
 

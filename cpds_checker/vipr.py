@@ -15,6 +15,7 @@ Vector = dict[int, Number]
 AT_LEAST, AT_MOST = 1, -1
 _SENSES = {"G": AT_LEAST, "L": AT_MOST}
 _MAX_DENOMINATOR = 1 << 4096
+_MAX_ASSUMED = 10_000_000  # open assumptions, added up over all rows
 
 
 class Row(NamedTuple):
@@ -58,8 +59,11 @@ class Vipr:
         claim = Row(self.objective if kind == "range" else {}, AT_LEAST, _number(lower))
         values = [self._solution() for _ in range(self._section("SOL"))]
         require(upper == "inf" or (values and min(values) <= _number(upper)), "no solution is that good")
+        room = _MAX_ASSUMED
         for _ in range(self._section("DER")):
             self._derivation()
+            room -= len(self._assumed[-1])
+            require(room >= 0, "too many assumptions are open")
         require(next(self._words, None) is None, "the file goes on after its last derivation")
         require(not self._assumed[-1], "the last derivation still rests on an assumption")
         require(self._rows[-1].implies(claim), "the last derivation does not give the claimed bound")

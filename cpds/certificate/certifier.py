@@ -17,6 +17,7 @@ from cpds.certificate.network import network_lines, placement_lines
 from cpds.certificate.reasons import Reasons
 from cpds.certificate.settings import EXPLAINED_SEPARATORS, refuse_uncertifiable
 from cpds.config.schema import Config
+from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.io.output import check_writable, write_atomically
 from cpds.io.text import FilePath, warn
@@ -60,7 +61,7 @@ class Certifier:
     def write(
         self, instance: Instance, simplified: Simplified | None, placement: Placement | None, bound: float
     ) -> dict[str, Any]:
-        """Returns the statistics. `simplified` is `None` if some buses are plainly unmonitorable."""
+        """Returns statistics, unless that fails. `simplified` is `None` if some buses are unmonitorable."""
         started = clock()
         members = {"network.txt": _text(network_lines(instance))}
         if placement is not None:
@@ -78,7 +79,11 @@ class Certifier:
             proved = simplified.offset + sum(bounds)
         claim = "infeasible" if proved == math.inf else f"lower_bound {round(proved)}"
         archive = _packed({"claim.txt": _text([f"cpds-certificate {FORMAT_VERSION}", claim]), **members})
-        write_atomically(self._path, archive)
+        try:
+            write_atomically(self._path, archive)
+        except InputError as error:  # a full disk must not cost the answer
+            warn(f"{error}; the result has no certificate")
+            return {}
         if proved < bound:
             warn(f"in exact arithmetic, the certificate proves a lower bound of only {round(proved)}")
         return {

@@ -39,8 +39,8 @@ def main() -> None:
     done = {(row["network"], int(row["k"])) for row in rows}
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     with tempfile.TemporaryDirectory() as folder:
-        for k in (1, 2):  # loads the kernels
-            cpds.solve("case300", k, certificate=Path(folder) / "proof.zip", reductions=k > 1)
+        for reduces in (False, True):  # loads the kernels
+            cpds.solve("case300", 2, certificate=Path(folder) / "proof.zip", reductions=reduces)
         for entry in campaign.networks:
             for k in entry.ks or ():
                 if (entry.network.name, k) not in done:

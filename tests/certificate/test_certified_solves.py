@@ -1,8 +1,12 @@
 """Solves with a certificate, each checked."""
 
+import errno
 import json
+import os
+import re
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -137,6 +141,27 @@ def test_settings_that_cannot_be_certified_are_refused_first(tmp_path, monkeypat
     with pytest.raises(cpds.InputError, match=cause):
         cpds.solve(lattice(3, 1), 1, certificate=tmp_path / "proof.zip", **settings)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_certificate_that_cannot_be_written_does_not_cost_the_answer(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(cpds.InputError, match="does not exist"):
+        cpds.solve(lattice(3, 1), 1, certificate=tmp_path / "absent" / "proof.zip")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.warns(UserWarning, match="No space left"):
+        result = cpds.solve(lattice(3, 1), 1, certificate=tmp_path / "proof.zip")
+    assert result.status == "optimal" and not result.stats["certificate"] and not list(tmp_path.iterdir())
+
+
+def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^cpds (.*)", page, re.MULTILINE)
+    assert commands and all(main(command.split()) == 0 for command in commands)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    assert (tmp_path / "triangle.vipr").exists()
 
 
 def test_the_commands_say_what_is_proved_and_what_is_trusted(tmp_path, capsys):
