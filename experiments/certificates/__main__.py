@@ -37,6 +37,7 @@ def main() -> None:
     campaign = read_campaign(HERE.parent / "paper" / "instances.toml", parser.parse_args().networks_dir)
     rows = _read(RESULTS) if RESULTS.exists() else []
     done = {(row["network"], int(row["k"])) for row in rows}
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     with tempfile.TemporaryDirectory() as folder:
         for reduces in (False, True):  # loads the kernels
@@ -59,12 +60,12 @@ def _read(path: Path) -> list[_Row]:
 
 
 def _timed(work: Callable[[], _Outcome], limit: float = 0) -> tuple[_Outcome, float]:
-    """At the limit, a solve is interrupted as by Ctrl-C."""
-    started = time.process_time()
+    """At the limit, a solve is interrupted as by Ctrl-C. That timer makes the process's clock coarse."""
+    started = time.thread_time()
     signal.setitimer(signal.ITIMER_PROF, limit)
     outcome = work()
     signal.setitimer(signal.ITIMER_PROF, 0)
-    return outcome, round(time.process_time() - started, 4)
+    return outcome, round(time.thread_time() - started, 4)
 
 
 def _measure(instance: cpds.Instance, k: int | None, folder: Path) -> _Row:
