@@ -53,7 +53,7 @@ class Interpreter:
         rations = (itertools.repeat(None, _STEPS_PER_CHECK) for _ in iter(is_worthwhile, False))
         outer, _turn.fuel = _turn.fuel, itertools.chain.from_iterable(rations)
         try:
-            with np.errstate(all="ignore", divide="raise"):
+            with np.errstate(all="ignore", divide="raise", over="raise"):
                 return _returned(self._function(*map(_passed, args)))
         except Exception:  # out of fuel, or an error, which is the compiled kernel's to raise
             for array, backup in backups:
