@@ -123,7 +123,9 @@ class Rows:
         """A as a scipy `csr_array`."""
         from scipy.sparse import csr_array
 
-        return csr_array((self.data, self.indices, self.indptr), shape=(len(self), num_columns), copy=True)
+        short = np.int32 if max(len(self.data), num_columns) < 2**31 else np.int64  # much of scipy needs it
+        arrays = self.data.copy(), self.indices.astype(short), self.indptr.astype(short)
+        return csr_array(arrays, shape=(len(self), num_columns))
 
     def by_column(self, num_columns: int) -> tuple[Ints, Ints, Floats]:
         """A in CSC form: the index pointer, and the row and coefficient of each entry."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import block_diag, csr_array
+from scipy.sparse import block_diag
 
 import bnc
 
@@ -69,8 +69,7 @@ def side_by_side(models):
 
 
 def matrix_of(model):
-    rows = model.rows
-    return csr_array((rows.data, rows.indices, rows.indptr), shape=(len(rows), model.num_columns))
+    return model.rows.matrix(model.num_columns)
 
 
 def oracle(model):
