@@ -46,7 +46,8 @@ def merge(
     pmus = int((role & INSTALLED) | (inner & COUNT) > 0 or (inner & FED) | (role & MONITORED) == 0)
     order = first[0] | second[0]
     for event in range(8):  # Warshall's transitive closure, a whole matrix at a time
-        order |= (order >> event & _COLUMN) * (order >> 8 * event & 255)
+        column, row = order >> event & _COLUMN, order >> 8 * event & 255
+        order |= column * (row & 127) | column * (row >> 7) << 7  # a product must not reach the sign bit
     if order & _DIAGONAL or (pmus and role & FORBIDDEN):
         return IMPOSSIBLE, 0
     state = in_field(fields - (inner << 27), 0)
