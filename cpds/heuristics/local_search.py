@@ -23,7 +23,8 @@ _VALUE_PULLS = 0.0, 0.05, 0.2
 _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
 _PACES = 1, 5, 10
 _HEATS = 0.2, 0.5, 1.0  # in typical prices
-_SLOWNESS_UNDER_COSTS = 4  # a step of `rebuild` takes this many times as long
+_REBUILDING_STEP = 4  # it takes as long as this many other steps
+_SPARSE = 50  # mean squared degree; beyond it, steps get longer
 
 
 class LocalSearch:
@@ -36,10 +37,10 @@ class LocalSearch:
 
     def propose(self, point: bnc.Point) -> Floats | None:
         layout, grid = self._formulation.layout, self._formulation.layout.instance
-        slowness = _SLOWNESS_UNDER_COSTS if grid.costs else 1
-        earned = self._effort * point.work / (slowness * _WORK_PER_STEP) - self._steps
+        length = step_length(grid)
+        earned = self._effort * point.work / (length * _WORK_PER_STEP) - self._steps
         wanted = grid.num_buses * min(_STEPS_PER_BUS[0] * (1 + self._attempts), _STEPS_PER_BUS[1])
-        if earned < min(wanted, _MAX_STEPS // slowness):
+        if earned < min(wanted, _MAX_STEPS // length):
             return None
         self._attempts += 1
         if grid.costs and (incumbent := point.lp.incumbent) is not None:
@@ -52,7 +53,7 @@ class LocalSearch:
             start = self._best
         if start is None:
             return None
-        steps = int(min(earned, _MAX_STEPS // slowness))
+        steps = int(min(earned, _MAX_STEPS // length))
         enough = math.ceil(dot(layout.objective, point.x[: layout.num_columns]) - 1e-6)
         pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
         fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
@@ -70,6 +71,13 @@ class LocalSearch:
         if self._best is None or placement.cost(grid) <= self._best.cost(grid):
             self._best = placement
         return placement
+
+
+def step_length(grid: Instance) -> int:
+    """In steps without costs. Under costs, a step looks at the neighbours of all neighbours."""
+    if grid.costs is None:
+        return 1
+    return min(_REBUILDING_STEP * math.ceil(max(np.mean(grid.degree**2) / _SPARSE, 1)), _MAX_STEPS)
 
 
 def improve(

@@ -9,7 +9,7 @@ import numpy as np
 from cpds.errors import InputError
 from cpds.heuristics.greedy import construct
 from cpds.heuristics.holes import BASE_WEIGHT
-from cpds.heuristics.local_search import improve
+from cpds.heuristics.local_search import improve, step_length
 from cpds.instance import Instance
 from cpds.io.labels import BusIndex, indexed
 from cpds.io.placements import read_claim
@@ -63,5 +63,5 @@ def _carried(
     first = construct(part, pmus.astype(np.float64), channels.astype(np.float64))
     if first is None or first.cost(part) <= enough:
         return first
-    steps = min(_STEPS_PER_BUS * part.num_buses, _MAX_STEPS)
+    steps = min(_STEPS_PER_BUS * part.num_buses, _MAX_STEPS // step_length(part))
     return improve(part, first, -_PULL * BASE_WEIGHT * pmus, steps, enough, np.random.default_rng(0))[0]
