@@ -10,7 +10,7 @@ from cpds.cli import main
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
-@pytest.mark.parametrize("page", ["input.md", "commands.md"])
+@pytest.mark.parametrize("page", ["input.md", "commands.md", "costs.md"])
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("lines.csv").write_text("from,to\n1,2\n2,3\n")

@@ -7,12 +7,12 @@ import pytest
 import cpds
 from cpds.config import Config
 from cpds.costs import price_positions
-from cpds.instance import Instance
+from cpds.instance import USE_K, Instance
 from cpds.io import load
 from cpds.reductions import local, simplify
 from cpds.reductions.pieces import selection
 from tests.costs.cases import SCALE, TYPES, small_case
-from tests.reductions.checks import assert_equivalent, only
+from tests.reductions.checks import assert_equivalent, only, with_ears
 
 LEFT_OUT = {"twin_leaves", "chain_pieces"}
 RULES = [rule for rule in (*local.RULES, "idle_lines", *selection.RULES) if rule not in LEFT_OUT]
@@ -66,3 +66,19 @@ def test_a_hub_with_more_channels_than_a_table_counts():
     star = Instance.from_edges(100, [(0, v) for v in range(1, 100)])
     assert cpds.solve(load(star, types={0: 2, 70: 5})).objective == 5 + 2 * 29
     assert cpds.solve(load(star, types={0: 2, 70: 5, None: 62})).objective == 62
+
+
+def test_larger_networks_have_the_same_optimum_without_reductions():
+    """Brute force reaches no network in which folded pieces are folded again."""
+    for seed in range(12 * SCALE):
+        case, rng = small_case(seed), np.random.default_rng(seed)
+        network = with_ears(seed, 5, 14, 4)
+        network = replace(
+            network, capacity=np.where(rng.random(network.num_buses) < 0.1, network.capacity, USE_K)
+        )
+        sites = {bus: rng.integers(5) for bus in range(network.num_buses) if rng.random() < seed % 3 / 2}
+        runs = [
+            cpds.solve(network, case.k, types=case.types, site_costs=sites, reductions=is_on)
+            for is_on in (True, False)
+        ]
+        assert (runs[0].status, runs[0].objective) == (runs[1].status, runs[1].objective), seed

@@ -1,0 +1,1 @@
+"""The benchmark networks with three types of PMU."""
