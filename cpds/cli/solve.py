@@ -73,6 +73,8 @@ def run(args: argparse.Namespace) -> int:
             write_atomically(args.trace, _trace_csv(result))
     finally:  # a full disk must not cost the answer
         print(json_text(result.to_dict()) if args.json else summary(result, args.output if saved else None))
+    if args.certificate is not None and not result.stats["certificate"]:  # it could not be written
+        return 2
     return int(result.objective is None)
 
 

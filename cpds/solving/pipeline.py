@@ -131,8 +131,8 @@ def run(
             outcome = _infeasible(instance, dark if len(dark) else _left_dark(instance))
         else:
             outcome = _outcome(plan, best, bound, tally, verdict)
-    if certifier:
-        stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
+        if certifier:
+            stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
     if instance.costs:
         placed = {} if best is None or bound == math.inf else pmu_types(loaded.instance, k, best)
         outcome |= {"format_version": COSTS_VERSION, "pmu_types": placed}
