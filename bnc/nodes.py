@@ -16,8 +16,8 @@ class Node:
     """In order of creation."""
     depth: int
     bound: float
-    parent: int
     _branch: Any = field(repr=False)
+    parent: int = 0
 
 
 class OpenNodes:

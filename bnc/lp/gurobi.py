@@ -11,6 +11,7 @@ import numpy as np
 from gurobipy import GRB
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.lp.inverse import BasisInverse
 from bnc.lp.protocol import Basis, LpError, LpSolution, LpStatus
 from bnc.rows import Rows
 
@@ -158,6 +159,10 @@ class GurobiLp:
         for i, column in enumerate(self._ranges):
             rows[i] |= column is not None and column.VBasis == GRB.BASIC
         return self._x.VBasis == GRB.BASIC, rows
+
+    def inverse_rows(self, columns: Ints) -> Rows:
+        matrix = self._model.getA()[:, : len(self._columns)]
+        return BasisInverse(Rows.from_matrix(matrix), *self.basic()).rows(columns)
 
     def set_basis(self, basis: Basis) -> None:
         if not basis.is_regular:

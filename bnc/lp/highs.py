@@ -9,6 +9,7 @@ import numpy as np
 from highspy import HighsBasisStatus, HighsModelStatus, HighsStatus
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.lp.inverse import BasisInverse
 from bnc.lp.protocol import Basis, LpError, LpSolution, LpStatus
 from bnc.rows import Rows
 
@@ -142,6 +143,15 @@ class HighsLp:
         columns[variables[variables >= 0]] = True
         rows[-1 - variables[variables < 0]] = True
         return columns, rows
+
+    def inverse_rows(self, columns: Ints) -> Rows:
+        from scipy.sparse import csc_array
+
+        basic = self.basic()
+        self._highs.ensureColwise()
+        entries = self._highs.getLp().a_matrix_
+        matrix = csc_array((entries.value_, entries.index_, entries.start_), (len(basic[1]), self._width))
+        return BasisInverse(Rows.from_matrix(matrix), *basic).rows(columns)
 
     def set_basis(self, basis: Basis) -> None:
         native = highspy.HighsBasis()

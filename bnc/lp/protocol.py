@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.rows import Rows
@@ -25,7 +25,8 @@ class LpStatus(Enum):
     FAILED = auto()
 
 
-class LpSolution(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class LpSolution:
     """The solver's claims. The engine derives every bound from `duals` itself."""
 
     status: LpStatus
@@ -64,6 +65,9 @@ class Lp(Protocol):
 
     def basic(self) -> tuple[Bools, Bools]:
         """Directly after an optimal solve: which columns and which row slacks are basic."""
+
+    def inverse_rows(self, columns: Ints) -> Rows:
+        """Directly after an optimal solve: the row multipliers that isolate each of these basic columns."""
 
     def set_basis(self, basis: Basis) -> None: ...
 

@@ -212,6 +212,6 @@ class _Tree:
         for is_up in (not up_first, bool(up_first)):  # the newest node is the one that a plunge takes
             if gains[is_up] < np.inf or run.witness:
                 numbers[is_up] = next(run.node_numbers)
-                self._nodes._push(Node(numbers[is_up], depth, bound, parent, (fork, is_up)))
+                self._nodes._push(Node(numbers[is_up], depth, bound, (fork, is_up), parent))
         if run.witness:
             run.witness.branched(parent, fork.column, fork.threshold, numbers[False], numbers[True])

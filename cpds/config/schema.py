@@ -22,6 +22,7 @@ from cpds.config.search import (
 
 @dataclass(frozen=True)
 class Config:
+    # New settings are keyword-only, so that the released ones keep their positions.
     model: ModelName = "strong"
     """The formulation. It also sets the defaults of the other settings."""
     lp: Literal["highs", "gurobi"] = "highs"
@@ -38,7 +39,7 @@ class Config:
     """Independent parts run side by side; one that dwarfs the others runs with several seeds at once."""
     trace: bool = False
     """Keep a record of each cut round and each node in the result."""
-    max_model_size: int | None = field(default=20_000_000, metadata={"minimum": 0})
+    max_model_size: int | None = field(default=20_000_000, metadata={"minimum": 0}, kw_only=True)
     """Refuse a model with more entries in its precedence rows and digraph. Each takes about 100 bytes."""
     formulation: FormulationSettings = field(default_factory=FormulationSettings)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
@@ -46,14 +47,14 @@ class Config:
     face: FaceSettings = field(default_factory=FaceSettings)
     modular: ModularSettings = field(default_factory=ModularSettings)
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
-    cliques: CliqueSettings = field(default_factory=CliqueSettings)
-    lazy_rounding: LazyRoundingSettings = field(default_factory=LazyRoundingSettings)
-    mir: MirSettings = field(default_factory=MirSettings)
-    gomory: GomorySettings = field(default_factory=GomorySettings)
+    cliques: CliqueSettings = field(default_factory=CliqueSettings, kw_only=True)
+    lazy_rounding: LazyRoundingSettings = field(default_factory=LazyRoundingSettings, kw_only=True)
+    mir: MirSettings = field(default_factory=MirSettings, kw_only=True)
+    gomory: GomorySettings = field(default_factory=GomorySettings, kw_only=True)
     separators: tuple[UserSeparator, ...] = ()
     """Separators of your own."""
-    check_cuts: CheckSettings = field(default_factory=CheckSettings)
-    plugins: PluginSettings = field(default_factory=PluginSettings)
+    check_cuts: CheckSettings = field(default_factory=CheckSettings, kw_only=True)
+    plugins: PluginSettings = field(default_factory=PluginSettings, kw_only=True)
     heuristics: HeuristicSettings = field(default_factory=HeuristicSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
     reductions: ReductionSettings = field(default_factory=ReductionSettings)

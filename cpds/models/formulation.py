@@ -18,7 +18,7 @@ class Formulation:
     """By the name shown in the statistics."""
     encode: Callable[[Placement], Floats]
     """The feasible point of a placement that monitors every bus."""
-    families: Mapping[str, int]
+    families: Mapping[str, int] = field(default_factory=dict)
     """The model's rows in order: each family's name and its number of rows."""
     separators: Mapping[str, bnc.Separator] = field(default_factory=dict)
     """Of families that belong to the model but are too large to write out."""

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from bnc.arrays import Ints
 from cpds.config.presolve import ReductionSettings
@@ -29,8 +31,8 @@ class Simplified:
     lift: Callable[[Sequence[Placement]], Placement]
     """Turns feasible placements of the parts into one on the whole that costs at most `offset` more."""
     stats: dict[str, Any]
-    steps: list[Step]
-    buses: Ints
+    steps: list[Step] = field(default_factory=list)
+    buses: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """Those that the last step leaves, part after part."""
 
 

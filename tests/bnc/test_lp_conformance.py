@@ -82,13 +82,14 @@ def test_infeasibility_comes_with_a_proof(name, sides):
 @both
 def test_inverse_rows_isolate_basic_columns(name):
     for model in map(random_program, FEASIBLE_SEEDS):
-        with bnc.relax(model, parameters=bnc.Parameters(lp=name)) as point:
-            columns, rows = point.lp.basic_columns, point.lp.basic_rows
-            assert columns.sum() + rows.sum() == len(model.rows)
-            inverse = point.lp.inverse_rows(np.flatnonzero(columns)).matrix(len(rows))
-            assert (inverse @ matrix_of(model)).toarray()[:, columns] == pytest.approx(
-                np.eye(columns.sum()), abs=1e-8
-            )
+        lp = load(name, model)
+        lp.solve(np.inf, None)
+        columns, rows = lp.basic()
+        assert columns.sum() + rows.sum() == len(model.rows)
+        inverse = lp.inverse_rows(np.flatnonzero(columns)).matrix(len(rows))
+        assert (inverse @ matrix_of(model)).toarray()[:, columns] == pytest.approx(
+            np.eye(columns.sum()), abs=1e-8
+        )
 
 
 @both
