@@ -1,127 +1,135 @@
 """Rewrite the tables and the figure of docs/efps-study.md.
 
-With the folders of root.toml and solve.toml as arguments, first replace root.csv and solve.csv.
+Given the folders of this directory's campaigns, each named as its file, first replace their CSV files.
 """
 
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import matplotlib
 import numpy as np
 
-from bnc.arrays import Floats
-from cpds.campaign import read_runs
+from cpds.campaign import Run, read_runs
+from cpds.campaign.run import k_text
 from cpds.report.contradictions import contradictions
-from cpds.report.gaps import RootGaps
+from cpds.report.gaps import NO_GAP, RootGaps
+from cpds.report.root_figures import closed_by_k
 from cpds.report.sources import on_cpu_clock, read_bounds
-from cpds.report.statistics import mean, paired_difference, paired_ratio, shifted_geometric_mean
+from cpds.report.statistics import paired_ratio, row_means, shifted_geometric_mean
 from cpds.report.study import Study
-from cpds.report.style import RC, line_style, with_legend
+from cpds.report.style import RC
 from cpds.report.table import Column, Table
 from cpds.report.tables import NODE_SHIFT
 from experiments.manual import DOCS, store, with_table
 
 HERE = Path(__file__).parent
 PAGE = DOCS / "efps-study.md"
-MODELS = ("efps", "efps-outp", "efps-outp-init")
+CAMPAIGNS = ("root", "everywhere", "variants", "solve", "subsets")
+BEST_MODEL = "efps-outp-init"
 SHIFT = 0.1
-"""Seconds; the limit is too short for the usual 1."""
+"""Seconds; most runs are too short for the usual 1."""
 
 
-def studies(name: str, bare: bool = False) -> dict[str, Study]:
-    """By model. The first configuration of each is the one without fractional separation."""
-    runs, known = on_cpu_clock(read_runs(HERE / f"{name}.csv")), read_bounds(HERE / "bounds.csv")
+@cache
+def studies(name: str) -> dict[str, Study]:
+    """By model, with strategies for configurations. The first separates nothing at fractional points."""
+    runs = on_cpu_clock(read_runs(HERE / f"{name}.csv"))
+    known = read_bounds(HERE / "bounds.csv") | read_bounds(HERE / "everywhere-bounds.csv")
     if faults := contradictions(runs, known) + [f"{run}: {run.status}" for run in runs if run.failed]:
         raise SystemExit("\n".join(faults))
-    configs = [config for config in dict.fromkeys(run.config for run in runs) if ("bare" in config) == bare]
-    return {model: Study(runs, [c for c in configs if c.endswith(f"={model}]")], known) for model in MODELS}
+    by_model: dict[str, list[Run]] = {}
+    for run in runs:
+        strategy, _, model = run.config.removesuffix("]").partition("[model=")
+        model = model or ("efps" if name == "variants" else BEST_MODEL)
+        by_model.setdefault(model, []).append(replace(run, config=strategy))
+    return {
+        model: Study(own, list(dict.fromkeys(run.config for run in own)), known)
+        for model, own in by_model.items()
+    }
 
 
-def strategies(study: Study) -> list[str]:
-    return [config.partition("[")[0].removeprefix("bare-") for config in study.configs]
+def gaps_of(study: Study) -> RootGaps:
+    return RootGaps(study, start=study.values("root_bound")[0])
 
 
-def root_gap(study: Study) -> Floats:
-    return study.best - study.values("root_bound")
+def root_columns(model: str, study: Study) -> list[Column]:
+    gaps = gaps_of(study)
+    return [
+        *naming_columns(model, study),
+        Column("gap", row_means(gaps.counted(study.best - gaps.bound)), 1),
+        Column("closed %", row_means(gaps.counted(gaps.closed)), 1),
+        Column("raised", list((gaps.bound > gaps.start + NO_GAP).sum(axis=1)), 0),
+        Column("cuts", row_means(np.nan_to_num(study.values("cuts"))), 0),
+        Column("ms", [1000 * shifted_geometric_mean(row, SHIFT) for row in study.time], 0),
+    ]
 
 
-def closed(study: Study) -> Floats:
-    """Of the gap that the root leaves without fractional separation."""
-    return RootGaps(study, study.values("root_bound")[0]).closed
+def search_columns(model: str, study: Study) -> list[Column]:
+    time, by_all, groups = study.time, np.logical_and.reduce(study.solved), study.network_of
+    return [
+        *naming_columns(model, study),
+        Column("solved", list(study.solved.sum(axis=1)), 0),
+        Column("root gap", row_means(study.best - study.values("root_bound")), 2),
+        Column("final gap", row_means(study.best - study.lower), 2),
+        Column(
+            "nodes", [shifted_geometric_mean(row[by_all], NODE_SHIFT) for row in study.values("nodes")], 1
+        ),
+        Column("time (s)", [shifted_geometric_mean(row, SHIFT) for row in time], 2),
+        Column("time ratio", [None, *(paired_ratio(row, time[0], groups, SHIFT) for row in time[1:])], 2),
+    ]
 
 
-def root_table(by_model: dict[str, Study], selection: bool) -> Table:
-    """Either the strategies that vary which cuts are taken, or all the others."""
-    names = strategies(by_model["efps"])
-    rows = [row for row, name in enumerate(names) if name.startswith(("by-", "exhaustive")) == selection]
-    columns = [Column("strategy", [f"`{names[row]}`" for row in rows])]
-    for model, study in by_model.items():
-        columns += [
-            Column(f"`{model}`: gap", [mean(row) for row in root_gap(study)[rows]], 1),
-            Column("closed %", [mean(row) for row in closed(study)[rows]], 1),
-            Column("ms", [1000 * shifted_geometric_mean(row, SHIFT) for row in study.time[rows]], 0),
-        ]
-    return Table("", "", "", columns)
+def subset_columns(_: str, study: Study) -> list[Column]:
+    figures = {"variables": ("columns", 0), "lp_bound": ("first LP", 3), "root_bound": ("root", 3)}
+    return [
+        Column("network", [case.network for case in study.cases]),
+        Column("k", [k_text(case.k) for case in study.cases]),
+        *(
+            Column(f"{heading}, {symbol}", list(row), digits)
+            for name, (heading, digits) in figures.items()
+            for symbol, row in zip("wλ", study.values(name), strict=True)
+        ),
+        Column("best known", list(study.best), 0),
+    ]
 
 
-def search_table(by_model: dict[str, Study]) -> Table:
-    rows = []
-    for model, study in by_model.items():
-        time, nodes, groups = study.time, study.values("nodes"), study.network_of
-        by_all = np.logical_and.reduce(study.solved)
-        for row, strategy in enumerate(strategies(study)):
-            rows.append(
-                (
-                    "" if row else f"`{model}` ({by_all.sum()})",
-                    f"`{strategy}`",
-                    study.solved[row].sum(),
-                    mean(root_gap(study)[row]),
-                    mean(study.best - study.lower[row]),
-                    shifted_geometric_mean(nodes[row, by_all], NODE_SHIFT),
-                    shifted_geometric_mean(time[row], SHIFT),
-                    paired_ratio(time[row], time[0], groups, SHIFT) if row else None,
-                    paired_difference(study.lower[row], study.lower[0], groups) if row else None,
-                )
-            )
-    digits = {"model": None, "strategy": None, "solved": 0, "root gap": 1, "final gap": 1, "nodes": 1}
-    digits |= {"time (s)": 2, "time ratio": 2, "final bound gain": 1}
-    return Table(
-        "", "", "", [Column(h, [row[i] for row in rows], d) for i, (h, d) in enumerate(digits.items())]
-    )
+def naming_columns(model: str, study: Study) -> list[Column]:
+    return [
+        Column("model", [f"`{model}`"] + [""] * (len(study.configs) - 1)),
+        Column("strategy", [f"`{name}`" for name in study.configs]),
+    ]
 
 
 def updated(page: str) -> str:
-    tables = {
-        "root": root_table(studies("root"), selection=False),
-        "selection": root_table(studies("root"), selection=True),
-        "search": search_table(studies("solve")),
-        "bare": search_table(studies("solve", bare=True)),
-    }
-    for name, table in tables.items():
-        cells = [[column.heading for column in table.columns], *table.cells]
-        page = with_table(page, name, cells, sum(column.digits is None for column in table.columns))
+    for name in CAMPAIGNS:
+        columns_of = {"solve": search_columns, "subsets": subset_columns}.get(name, root_columns)
+        tables = [Table("", "", "", columns_of(model, study)) for model, study in studies(name).items()]
+        columns = tables[0].columns
+        cells = [[column.heading for column in columns], *(row for table in tables for row in table.cells)]
+        page = with_table(page, name, cells, sum(column.digits is None for column in columns))
     return page
 
 
-def draw(by_model: dict[str, Study]) -> None:
-    shown = ("exact", "cycle-entry-slack", "entry")
-    styles = [line_style(index) | {"linestyle": ""} for index in range(len(shown))]
+def draw(study: Study) -> None:
     with matplotlib.rc_context(RC):
-        figure = with_legend(2.7, shown, styles)
-        panels = figure.subplots(1, len(MODELS), sharey=True)
-        for axes, (model, study) in zip(panels, by_model.items(), strict=True):
-            k = np.array([case.k for case in study.cases])
-            for index, name in enumerate(shown):
-                share = closed(study)[strategies(study).index(name)]
-                axes.plot(k + 0.2 * (index - 1), share, alpha=0.75, markersize=3.5, **styles[index])
-            axes.set(title=model, xlabel="k", xticks=range(0, k.max() + 1, 2))
-        panels[0].set_ylabel("Root gap closed (%)")
-        figure.savefig(HERE / "root-gap.png", dpi=130)
+        chart = closed_by_k(gaps_of(study), range(1, len(study.configs)))
+        chart.figure.savefig(HERE / "root-gap.png", dpi=110)
+
+
+def keep(folders: Sequence[Path]) -> None:
+    for folder in folders:
+        if folder.name not in CAMPAIGNS:
+            raise SystemExit(f"{folder}: name the folder as one of {', '.join(CAMPAIGNS)}")
+        extra = ["lp_bound", "root_bound", "variables" if folder.name == "subsets" else "cuts"]
+        store(folder, HERE / f"{folder.name}.csv", extra)
+        if folder.name == "everywhere":
+            (HERE / "everywhere-bounds.csv").write_bytes((folder / "references.csv").read_bytes())
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        for folder, name in zip(sys.argv[1:], ("root", "solve"), strict=True):
-            store(folder, HERE / f"{name}.csv", ["lp_bound", "root_bound", "cuts"])
+    keep([Path(folder) for folder in sys.argv[1:]])
     PAGE.write_text(updated(PAGE.read_text("utf-8")), "utf-8")
-    draw(studies("root"))
+    draw(studies("root")[BEST_MODEL])
