@@ -49,7 +49,7 @@ def fingerprints(rows: Rows) -> Floats:
 
 
 def distinct(rows: Rows) -> Rows:
-    sides = np.where(np.isfinite(rows.lower), rows.lower, np.e) + np.pi * np.where(
-        np.isfinite(rows.upper), rows.upper, np.e
-    )
+    # Irrational stand-ins and weights keep different sides from adding up to one key.
+    lower, upper = (np.where(np.isfinite(side), side, np.sqrt(2)) for side in (rows.lower, rows.upper))
+    sides = lower + np.pi * upper
     return rows.take(np.sort(np.unique(fingerprints(rows) + sides, return_index=True)[1]))
