@@ -8,6 +8,7 @@ from bnc.cuts.gomory import GomoryCuts
 from bnc.cuts.lazy_rounding import LazyRounding
 from bnc.cuts.mir import MirCuts
 from bnc.cuts.modular import ModularCuts
+from bnc.cuts.regions import RegionCuts
 from bnc.cuts.rounding import RoundingCuts
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
@@ -73,6 +74,7 @@ __all__ = [
     "Presolver",
     "Propagator",
     "Pseudocost",
+    "RegionCuts",
     "Reliability",
     "Result",
     "RoundAndRepair",

@@ -23,11 +23,13 @@ class Parameters:
     """Solve independent parts of a node one by one, so that their trees add up and do not multiply."""
     cut_age: int = 3
     """A cut leaves the LP for the pool after being slack in this many solves."""
+    first_order_columns: int | None = None
+    """From this many columns on, the root begins at approximate LP optima, if all separators accept those."""
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "gap_limit", "seed"):
             if not (getattr(self, name) or 0) >= 0:
                 raise ValueError(f"{name} must not be negative")
-        for name in ("node_limit", "cut_age"):
+        for name in ("node_limit", "cut_age", "first_order_columns"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
                 raise ValueError(f"{name} must be positive")

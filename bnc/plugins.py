@@ -2,9 +2,8 @@
 
 from typing import Protocol
 
-from bnc.arrays import Floats
+from bnc.arrays import Floats, Ints
 from bnc.branching.candidates import Candidates
-from bnc.cuts.chvatal import Roundings
 from bnc.events import Event
 from bnc.model import Model
 from bnc.nodes import Node, OpenNodes
@@ -63,13 +62,29 @@ class Observer(Protocol):
     def notify(self, event: Event) -> None: ...
 
 
+class Derivations(Protocol):
+    """What a separator's optional method `derive` returns: Chvátal-Gomory cuts with their multipliers."""
+
+    @property
+    def cuts(self) -> Rows: ...
+
+    @property
+    def numerators(self) -> Rows:
+        """Per cut, whole multipliers on the LP's rows: positive on a lower side, negative on an upper one."""
+
+    @property
+    def denominators(self) -> Ints: ...
+
+    def take(self, which: Ints) -> "Derivations": ...
+
+
 class Witness(Protocol):
     """Is told the reason for every bound, so that it can write a proof. The root is node 0."""
 
     def admits(self, name: str, separator: Separator) -> bool:
         """Whether it can justify this separator's cuts. The others are left out of the search."""
 
-    def rounded(self, rows: Rows, roundings: Roundings) -> None:
+    def rounded(self, rows: Rows, roundings: Derivations) -> None:
         """Cuts that enter the LP from a separator with a method `derive`, and the rows that they combine."""
 
     def bounded(self, node: int, rows: Rows, duals: Floats, is_ray: bool) -> None:

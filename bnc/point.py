@@ -32,6 +32,8 @@ class Point:
     reduced: Floats | None = field(default=None, repr=False)
     """What `reduced_costs` are taken from."""
     _lp: LpView | None = field(default=None, repr=False)
+    tolerance: float = field(default=0.0, kw_only=True)
+    """Above 0 at an approximate optimum: about how far values and rows may be off. It has no basis."""
 
     @property
     def reduced_costs(self) -> Floats:

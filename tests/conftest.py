@@ -9,5 +9,5 @@ os.environ.setdefault("BNC_KERNELS", "compiled")  # users' long runs are, and no
 
 @pytest.fixture(autouse=True)
 def usual_ctrl_c():
-    """Importing dask_jobqueue installs a handler that exits, and a shell's background job starts with none."""
+    """Importing dask_jobqueue installs a handler that exits, and a background job starts with none."""
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -11,6 +11,7 @@ import numpy as np
 
 from bnc.cuts.chvatal import IntegerSystem, Roundings
 from bnc.cuts.elimination import eliminate
+from bnc.lp.first_order import typical_cost
 from bnc.point import Point
 from bnc.rows import Rows
 
@@ -19,6 +20,9 @@ _DOUBLING_ROUNDS = 6
 _WORK_PER_OPERATION = 5
 _ZERO = 1e-6
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
+# At approximate points, which have far more fractional columns than a vertex:
+_DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
+_EARLY_ROUNDS = 12  # at the root, these find enough with the first two moduli
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class ModularCuts:
     first_length: int = 200
     """The length limit of a node's first round; it then grows, since short cuts keep the LP quick."""
 
+    accepts_approximate = True
+
     def __post_init__(self) -> None:
         if not all(2 <= modulus <= 127 for modulus in self.moduli):
             raise ValueError("moduli must lie between 2 and 127")
@@ -47,15 +53,19 @@ class ModularCuts:
         lp, x = point.lp, point.x
         lower, upper = lp.global_lower, lp.global_upper
         system = target = IntegerSystem.at(x, lp.rows, lower, upper, lp.integer, upper - x < x - lower)
-        tight = system.slack < _ZERO
+        tight, no_cost, moduli = system.slack < max(_ZERO, point.tolerance), _ZERO, self.moduli
+        if point.tolerance:
+            target = system._replace(z=system.z * (system.z > point.tolerance))
+            no_cost = point.tolerance * typical_cost(lp.objective) * point.rng.choice(_DOUBTS)
+            moduli = moduli if point.depth or point.round >= _EARLY_ROUNDS else moduli[:2]
         if self.whole_face:
-            tight &= np.abs(lp.duals) > _ZERO
-            movable = (np.abs(point.reduced_costs) < _ZERO) & point.active
-            target = system._replace(z=np.maximum(system.z, _FACE_VALUE * movable))
+            tight &= np.abs(lp.duals) > no_cost
+            movable = (np.abs(point.reduced_costs) < no_cost) & point.active
+            target = system._replace(z=np.maximum(target.z, _FACE_VALUE * movable))
         rows, fractional = np.flatnonzero(tight), target.z > _ZERO
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
         batches = []
-        for q in self.moduli if len(rows) else ():
+        for q in moduli if len(rows) else ():
             multipliers, operations = eliminate(target, point.rng.permutation(rows), fractional, q, length)
             batches.append(multipliers)
             lp.count_work(_WORK_PER_OPERATION * operations)

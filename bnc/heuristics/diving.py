@@ -22,6 +22,8 @@ class Diving:
     effort: float = 0.1
     """A dive starts only while dives have had at most this share of the search's work."""
 
+    accepts_approximate = True
+
     def __post_init__(self) -> None:
         if not 0 < self.share <= 1:
             raise ValueError("share must be above 0 and at most 1")

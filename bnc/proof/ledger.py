@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Floats, Ints
-from bnc.cuts.chvatal import Roundings
+from bnc.plugins import Derivations
 from bnc.proof.steps import AT_LEAST, AT_MOST, Inequality, exact, exact_vector
 from bnc.rows import Rows
 
@@ -47,7 +47,7 @@ class Ledger:
                 self._contents.append(content)
         return np.array(numbers, np.int64)[position]
 
-    def enter_roundings(self, rows: Rows, roundings: Roundings) -> None:
+    def enter_roundings(self, rows: Rows, roundings: Derivations) -> None:
         """A cut that is known already keeps its first reason, so every recipe cites lower numbers only."""
         numerators, count = roundings.numerators, len(roundings.cuts)
         sources, first_new = self.enter(rows, numerators.indices, numerators.data), len(self)

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Floats, Ints
-from bnc.cuts.chvatal import Roundings
 from bnc.cuts.lazy_rounding import LazyRounding
 from bnc.model import Model
-from bnc.plugins import Separator
+from bnc.plugins import Derivations, Separator
 from bnc.proof.arithmetic import Arithmetic, Cases
 from bnc.proof.ledger import Ledger
 from bnc.proof.steps import AT_LEAST, AT_MOST, Inequality, Step
@@ -62,7 +61,7 @@ class Recorder:
     def admits(self, name: str, separator: Separator) -> bool:
         return name in self._trusted or hasattr(separator, "derive") or isinstance(separator, LazyRounding)
 
-    def rounded(self, rows: Rows, roundings: Roundings) -> None:
+    def rounded(self, rows: Rows, roundings: Derivations) -> None:
         self._ledger.enter_roundings(rows, roundings)
 
     def bounded(self, node: int, rows: Rows, duals: Floats, is_ray: bool) -> None:

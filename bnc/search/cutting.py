@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from bnc.arrays import dot
+from bnc.cuts.regions import Regions
 from bnc.cuts.selection import select
 from bnc.lp import COLD_ATTEMPTS, LpError
 from bnc.model import check_rows
-from bnc.plugins import Separator
+from bnc.plugins import Derivations, Separator
 from bnc.rows import Rows
 from bnc.schedule import Schedule
 from bnc.search.debug import check_cuts
@@ -28,6 +29,7 @@ _NODES_BETWEEN_VISITS = (
     10  # where nothing else makes cuts, they are aged and the pool is searched this rarely
 )
 _HEURISTIC_ROOT_ROUNDS = 1
+_MOST_LOSS = 5  # a cut stands in for its rows only if the other duals can soon make up for this
 
 
 def descend(state: State, depth: int, cut_rounds: int, source: str, cutoff: bool) -> Vertex | None:
@@ -169,8 +171,8 @@ class CutLoop:
         return added
 
     def _ask(self, entry: Registered[Separator], vertex: Vertex, rounds: int) -> Rows:
-        state, witness = self._state, self._state.run.witness
-        derive = getattr(entry.plugin, "derive", None) if witness else None
+        state = self._state
+        derive = getattr(entry.plugin, "derive", None) if state.run.witness or vertex.tolerance else None
         with state.run.stats.call(entry.name, "separator") as record:
             with Visit(state, vertex, entry.name, descend) as visit:
                 point = visit.point(vertex, self._depth, rounds)
@@ -184,10 +186,17 @@ class CutLoop:
             check_cuts(state, cuts, entry.name)
             record.found += len(cuts)
             cuts = state.scope.localise(cuts)
-            chosen = select(cuts, vertex.x, MIN_VIOLATION, entry.schedule)
-            if witness and roundings and len(chosen):
-                witness.rounded(vertex.rows, roundings.take(chosen))
+            chosen = select(cuts, vertex.x, max(MIN_VIOLATION, 2 * vertex.tolerance), entry.schedule)
+            if roundings and len(chosen):
+                self._note_reasons(vertex, roundings.take(chosen))
             return cuts.take(chosen)
+
+    def _note_reasons(self, vertex: Vertex, reasons: Derivations) -> None:
+        if witness := self._state.run.witness:
+            witness.rounded(vertex.rows, reasons)
+        if isinstance(reasons, Regions):
+            ready, state = reasons.take(reasons.gains > -_MOST_LOSS), self._state
+            state.relaxation.stand_in(state.scope.localise(ready.cuts), vertex.row_ids[ready.duals.indices])
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         schedule, bounds = entry.schedule, self.bounds

@@ -34,6 +34,8 @@ class UnboundedLp(LpError):
 class Relaxation:
     """Arrays of bounds are handed over, not copied: nobody writes to them afterwards."""
 
+    is_approximate = False
+
     def __init__(
         self, model: Model, factory: LpFactory, seed: int, should_stop: Callable[[], bool], stats: Statistics
     ) -> None:
@@ -56,7 +58,7 @@ class Relaxation:
         survives = box.keeps(vertex.rows)
         self.add(box.restrict(vertex.rows.take(survives & (vertex.row_ids >= len(parent.model.rows)))))
         self.pool.store(box.restrict(parent.pool.rows.take(box.keeps(parent.pool.rows))))
-        if len(self.rows):
+        if len(self.rows) and not (vertex.tolerance or self.is_approximate):
             hint, kept = vertex.hint(), box.kept
             columns, at_upper = hint.basic_columns[kept], hint.columns_at_upper[kept]
             self.lp.set_basis(
@@ -76,6 +78,9 @@ class Relaxation:
         self._ages = np.concatenate([self._ages, np.zeros(len(rows), np.int64)])
         self._next_id += len(rows)
         self._at = self._basis = None
+
+    def stand_in(self, cuts: Rows, replaced: Ints) -> None:
+        """A hint before these cuts are added: duals of 1 on them can replace those of the `replaced` ids."""
 
     def age(self, vertex: Vertex, solves: int = 1) -> None:
         """Directly after the solve of `vertex`, which stands for this many."""
@@ -107,7 +112,7 @@ class Relaxation:
         """Go back to `start`, unless one of its tight rows has left the LP."""
         if start is self._basis:
             return
-        origin = None if start.row_ids is self.row_ids else _places(start.row_ids, self.row_ids)
+        origin = None if start.row_ids is self.row_ids else places(start.row_ids, self.row_ids)
         if self.lp.restore(start.snapshot, origin):
             start.row_ids, self._basis, self._at = self.row_ids, start, None
 
@@ -211,7 +216,7 @@ class Relaxation:
         self._at = self._basis = None
 
 
-def _places(old: Ints, new: Ints) -> Ints:
+def places(old: Ints, new: Ints) -> Ints:
     """Where each new id stands among the old ones, or -1."""
-    places = np.searchsorted(old, new)
-    return np.where(np.append(old, -1)[places] == new, places, -1)
+    at = np.searchsorted(old, new)
+    return np.where(np.append(old, -1)[at] == new, at, -1)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from bnc.arrays import Floats
+from bnc.search.approach import Approach
 from bnc.search.cutting import CutLoop
 from bnc.search.primal import run_heuristics
+from bnc.search.settling import Search
 from bnc.search.solutions import offer
 from bnc.search.state import State
 from bnc.search.steps import fix_by_reduced_costs, propagate
@@ -16,18 +18,21 @@ _WINDOW = 4  # rounds over which the bound's pace is measured
 _SLOW_GAIN = 0.2  # in steps of the objective
 
 
-def solve_root(state: State, sub_search: SubSearch) -> Vertex | None:
+def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | None:
     """The LP optimum to branch on, or `None` if the problem is solved."""
     if not tighten_globally(state, None):
         return None
     if state.run.plugins.presolvers and state.run.parameters.restarts and (state.lower == state.upper).any():
         state.restart(None)
-    loop = CutLoop(state, 0, state.root_number)
+    loop = (
+        Approach(state, search) if state.relaxation.is_approximate else CutLoop(state, 0, state.root_number)
+    )
 
     def between_rounds(vertex: Vertex) -> bool:
         """True if the LP must be solved again before the next round."""
         solves = state.run.stats.lp_solves
-        state.is_root_slow = _is_slow(state, loop.bounds)
+        # Zones come and go, and each would begin with costly heuristics.
+        state.is_root_slow = not (state.role.is_zone and vertex.tolerance) and _is_slow(state, loop.bounds)
         run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or state.run.stats.lp_solves > solves:
             return True
@@ -48,12 +53,16 @@ def solve_root(state: State, sub_search: SubSearch) -> Vertex | None:
             run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or not tighten_globally(state, vertex):
             return None
+        is_done = not loop.is_paused and not isinstance(loop, Approach)
+        state.is_exact |= not loop.is_paused
         if _is_restart_due(state, state.lower, state.upper):
             state.restart(vertex)
             state.run.stats.restarts += state.role.is_main
             state.emit("restart")
-        elif not loop.is_paused:
+        elif is_done:
             return vertex
+        if isinstance(loop, Approach) and (state.is_exact or not state.relaxation.is_approximate):
+            state.relaxation.is_approximate, loop = False, CutLoop(state, 0, state.root_number)
 
 
 def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:

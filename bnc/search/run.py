@@ -3,7 +3,7 @@
 import itertools
 import threading
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,8 @@ from bnc.search.scaling import Frame, Lattice
 from bnc.statistics import Statistics
 
 Plugin = TypeVar("Plugin")
+
+_LARGEST_APPROXIMATE_BOUND = 1e4
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,17 @@ class Run:
             elif limit is not None and clock() - self._started >= limit:
                 self.stopped_by = "time_limit"
         return self.stopped_by is not None
+
+    def approximates(self, model: Model) -> bool:
+        """Whether a search of this model works at approximate LP optima."""
+        plugins, least = self.plugins, self.parameters.first_order_columns
+        entries: list[Registered[Any]] = [*plugins.separators, *plugins.heuristics]
+        return (
+            least is not None
+            and model.num_columns >= least
+            and all(getattr(entry.plugin, "accepts_approximate", False) for entry in entries)
+            and max(-model.lower.min(), model.upper.max()) <= _LARGEST_APPROXIMATE_BOUND
+        )
 
     def _declared_coupling(self) -> Rows | None:
         declarations = [getattr(entry.plugin, "coupling", None) for entry in self.plugins.lazy]

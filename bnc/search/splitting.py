@@ -11,8 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnc.arrays import Bools, Floats, Ints, dot
-from bnc.jit import kernel
+from bnc.arrays import Floats, Ints, dot
+from bnc.components import components
 from bnc.nodes import OpenNodes
 from bnc.rows import Rows
 from bnc.search.box import Box
@@ -102,23 +102,3 @@ def _find_parts(
     ):
         return None
     return label, parts[np.argsort(sizes, kind="stable")], values
-
-
-@kernel
-def components(indptr: Ints, indices: Ints, free: Bools) -> Ints:
-    """For each column, the lowest free column that a chain of rows joins it to."""
-    leader = np.arange(len(free))
-    for row in range(len(indptr) - 1):
-        first = -1
-        for column in indices[indptr[row] : indptr[row + 1]]:
-            if not free[column]:
-                continue
-            while leader[column] != column:
-                leader[column] = leader[leader[column]]
-                column = leader[column]
-            if first >= 0:
-                leader[max(first, column)] = min(first, column)
-            first = column if first < 0 else min(first, column)
-    for column in range(len(free)):
-        leader[column] = leader[leader[column]]
-    return leader

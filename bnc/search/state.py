@@ -13,12 +13,17 @@ from bnc.branching.pseudocosts import Pseudocosts
 from bnc.events import Event, EventKind
 from bnc.model import Model
 from bnc.rows import Rows
+from bnc.search.approximation import ApproximateRelaxation
 from bnc.search.box import Box
 from bnc.search.propagation import RowPropagator
 from bnc.search.relaxation import Relaxation, Stopped
 from bnc.search.run import Run
 from bnc.search.scope import Scope
 from bnc.search.vertex import Vertex
+
+
+class GivenUp(Exception):
+    """A search within another has had its nodes, or has lost its purpose."""
 
 
 @dataclass
@@ -42,10 +47,17 @@ class Role:
     split_node: int | None = None
     depth: int = 0
     """Of its root, in the run's tree."""
+    last_node: float = np.inf
+    """It is given up once the run has solved this many nodes."""
+    is_zone: bool = False
+    """It is to show that some columns cost what they do in the incumbent, so it ends at any solution."""
 
     @property
     def is_main(self) -> bool:
         return self.parent is None
+
+    def is_overdue(self, nodes: int) -> bool:
+        return nodes >= self.last_node or (self.parent is not None and self.parent.role.is_overdue(nodes))
 
     @property
     def enforces_lazy(self) -> bool:
@@ -78,6 +90,8 @@ class State:
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
         self.spent, self.misses = Counter[str](), Counter[str]()
         """By plug-in: its work, and its calls in a row that worked without finding a better solution."""
+        self.is_exact = not (role.is_main or role.is_zone)
+        """Whether its LPs are for the simplex method from now on. Those of a tree always are."""
         self._owned = scope.columns
         self._constant = offset
         self._work_at_start = run.stats.work
@@ -92,7 +106,8 @@ class State:
     def _load(self, scope: Scope, model: Model, offset: float) -> None:
         run = self.run
         seed = int(run.rng.integers(2**31))
-        self.relaxation = Relaxation(model, run.lp_factory, seed, run.should_stop, run.stats)
+        kind = ApproximateRelaxation if run.approximates(model) and not self.is_exact else Relaxation
+        self.relaxation = kind(model, run.lp_factory, seed, run.should_stop, run.stats)
         self.scope, self.model, self.offset = scope, model, offset
         self.lower, self.upper = model.lower, model.upper
         """What is left of the box for solutions below the cutoff. They are replaced, never written to."""
@@ -106,6 +121,12 @@ class State:
     @property
     def is_solved(self) -> bool:
         return self.bound > self.cutoff
+
+    @property
+    def best_known(self) -> Floats | None:
+        """Its own incumbent, or else that of the search around it."""
+        parent = self.role.parent
+        return parent.best_known if self.incumbent is None and parent else self.incumbent
 
     def share(self, account: str) -> float:
         """Of this search's work."""
@@ -153,6 +174,8 @@ class State:
         run = self.run
         if self.role.parent:
             self.role.parent.check_stop()
+            if self.role.is_zone and self.incumbent is not None:
+                raise GivenUp
         elif run.parameters.gap_limit and self.incumbent is not None:
             gap = self.value - run.lattice.round_up(self.bound)
             if 0 < gap <= run.parameters.gap_limit * abs(run.frame.outward(self.value) * run.frame.factor):

@@ -16,7 +16,7 @@ from bnc.search.primal import run_heuristics
 from bnc.search.relaxation import Stopped
 from bnc.search.root import solve_root, tighten_globally
 from bnc.search.splitting import solve_in_parts
-from bnc.search.state import Allowance, Role, State
+from bnc.search.state import Allowance, GivenUp, Role, State
 from bnc.search.steps import fix_by_reduced_costs, propagate
 from bnc.search.vertex import Vertex, WarmStart
 
@@ -41,10 +41,6 @@ class _Fork(NamedTuple):
     start: WarmStart
 
 
-class _OutOfNodes(Exception):
-    pass
-
-
 def search(state: State) -> None:
     """Solve the problem, or raise `Stopped` at a limit."""
     state.nodes = 1
@@ -62,7 +58,7 @@ def search_within(state: State, vertex: Vertex, lower: Floats, upper: Floats, ma
     try:
         with state.child(role, vertex, box, lower, offset) as child:
             search(child)
-    except (_OutOfNodes, LpError):
+    except (GivenUp, LpError):
         pass
 
 
@@ -96,7 +92,7 @@ class _Tree:
         state, value = self._state, self._state.value
         outcome: Outcome | None = None
         try:
-            root = solve_root(state, search_within)
+            root = solve_root(state, search, search_within)
             if root is None:
                 outcome = "solution" if state.value < value else "pruned"
                 return None
@@ -139,10 +135,12 @@ class _Tree:
         state.check_stop()
         if state.role.allowance:
             if state.role.allowance.nodes <= 0:
-                raise _OutOfNodes
+                raise GivenUp
         elif run.parameters.node_limit and run.stats.nodes >= run.parameters.node_limit:
             run.stopped_by = "node_limit"
             raise Stopped
+        elif state.role.is_overdue(run.stats.nodes):
+            raise GivenUp
 
     def _solve(self, node: Node) -> Outcome:
         state, relaxation, (fork, is_up) = self._state, self._state.relaxation, node._branch

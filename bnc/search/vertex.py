@@ -39,6 +39,8 @@ class Vertex:
     basic: tuple[Bools, Bools] | None = None
     """Columns and rows, once they have been asked for."""
     inverse: BasisInverse | None = None
+    tolerance: float = 0.0
+    """Above 0 for an approximate optimum, which is no vertex: `basic` is then a guess, and `start` empty."""
 
     def hint(self) -> Basis:
         """Its basis for another LP; a guess from the point if the solver was never asked for it."""

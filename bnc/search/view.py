@@ -71,7 +71,14 @@ class Visit:
         run, scope = self.state.run, self.state.scope
         x, active = scope.expand(vertex.x), scope.spread(vertex.lower < vertex.upper)
         rest = depth, round_number, run.rng, run.stats.work, scope.spread(vertex.reduced)
-        point = Point(x, active, not len(vertex.fractional), *rest, View(self, vertex, depth))
+        point = Point(
+            x,
+            active,
+            not len(vertex.fractional),
+            *rest,
+            View(self, vertex, depth),
+            tolerance=vertex.tolerance,
+        )
         self._points.append(weakref.ref(point))
         return point
 
@@ -160,7 +167,7 @@ class View:
 
     @property
     def incumbent(self) -> Floats | None:
-        return None if self._state.incumbent is None else self._state.incumbent.copy()
+        return None if (best := self._state.best_known) is None else best.copy()
 
     @property
     def is_slow(self) -> bool:
@@ -246,6 +253,8 @@ class View:
         return Rows(rows.indptr.copy(), columns, rows.data.copy(), rows.lower.copy(), rows.upper.copy())
 
     def _basic(self) -> tuple[Bools, Bools]:
+        if self._vertex.tolerance:
+            raise ValueError(f"{self._visit.name} accepts approximate points, but they have no basis")
         if self._vertex.basic is None:
             self._visit.check_open()
             if self._vertex is self._visit.origin:

@@ -15,6 +15,7 @@ from cpds.config.search import (
     LazyRoundingSettings,
     MirSettings,
     ModularSettings,
+    RegionSettings,
     RoundingSettings,
     SearchSettings,
 )
@@ -47,6 +48,7 @@ class Config:
     face: FaceSettings = field(default_factory=FaceSettings)
     modular: ModularSettings = field(default_factory=ModularSettings)
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
+    regions: RegionSettings = field(default_factory=RegionSettings, kw_only=True)
     cliques: CliqueSettings = field(default_factory=CliqueSettings, kw_only=True)
     lazy_rounding: LazyRoundingSettings = field(default_factory=LazyRoundingSettings, kw_only=True)
     mir: MirSettings = field(default_factory=MirSettings, kw_only=True)

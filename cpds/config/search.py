@@ -74,6 +74,16 @@ class FaceSettings(ModularSettings):
 
 
 @dataclass(frozen=True)
+class RegionSettings(Schedule):
+    """Region cuts, which round up the LP bounds of loosely tied regions one by one."""
+
+    enabled: bool | None = None
+    """Separate this family. By default the model `strong` does, as long as `face` is on."""
+    node_rounds: int = 1
+    delay: int = 6
+
+
+@dataclass(frozen=True)
 class CliqueSettings(Schedule):
     """Clique cuts, from the pairs of columns that rows, cuts and lazy rows keep apart."""
 
@@ -134,6 +144,10 @@ class HeuristicSettings:
     """In the model `strong`: keep the PMUs outside a ball of buses, and solve the inside on its own."""
     windows_effort: float = field(default=0.3, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
+    merging: bool = True
+    """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""
+    merging_effort: float = field(default=0.5, metadata={"minimum": 0})
+    """Its work, relative to the rest of the search. A mixture that saves a PMU earns more."""
     swaps: bool = True
     """In the model `strong`, with zero injection at 75 % of the buses: move PMUs by what they light."""
     swaps_effort: float = field(default=0.5, metadata={"minimum": 0})
@@ -158,3 +172,5 @@ class SearchSettings:
     """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""
     exhaustion: bool = True
     """In the model `strong`, unless `node_limit` is 1: where few PMUs suffice, try all smaller placements."""
+    first_order: bool = True
+    """In the model `strong`, unless `node_limit` is 1: cut at approximate optima of large root LPs."""

@@ -28,19 +28,24 @@ BUS = np.dtype(
         ("capacity", "i4"),
         ("hole_slot", "i4"),  # its place in the list of holes
         ("pmu_slot", "i4"),
-        ("listed_hole", "i4"),  # these three are lists that are stored alongside
+        ("listed_hole", "i4"),  # these four are lists that are stored alongside
         ("listed_pmu", "i4"),
         ("stacked", "i4"),
+        ("listed_change", "i4"),
         ("visit", "i8"),
         ("pmu", "?"),
         ("zero_injection", "?"),
         ("monitored", "?"),
         ("frozen", "?"),  # installed or forbidden
+        ("changed", "?"),  # since the last state without holes
     ],
     align=True,
 )
 TOTALS = np.dtype(
-    [(name, "i8") for name in ("holes", "pmus", "cost", "weight", "trail", "visit", "random", "pace")]
+    [
+        (name, "i8")
+        for name in ("holes", "pmus", "cost", "weight", "trail", "visit", "random", "pace", "changes")
+    ]
 )
 Buses = np.ndarray
 Totals = Any  # one record of TOTALS
@@ -54,8 +59,16 @@ def draw(totals: Totals, count: int) -> int:
 
 
 @leaf_kernel
+def _note_change(buses: Buses, totals: Totals, v: int) -> None:
+    if not buses[v].changed:
+        buses[v].changed, buses[totals.changes].listed_change = True, v
+        totals.changes += 1
+
+
+@leaf_kernel
 def put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
     n, bus = len(buses), buses[v]
+    _note_change(buses, totals, v)
     if bus.owner == HOLE:
         totals.holes -= 1
         totals.weight -= bus.weight
@@ -87,6 +100,7 @@ def assign(buses: Buses, totals: Totals, trail: Ints, v: int, owner: int) -> Non
 def _toggle_pmu(buses: Buses, totals: Totals, u: int) -> None:
     bus = buses[u]
     bus.pmu = not bus.pmu
+    _note_change(buses, totals, u)
     if bus.pmu:
         bus.spare += bus.capacity
         buses[totals.pmus].listed_pmu, bus.pmu_slot = u, totals.pmus
@@ -269,7 +283,8 @@ def chase(
 ) -> int:
     """Search until `enough` PMUs suffice, and return the steps taken.
 
-    `best` gets the last state without holes. `price` is what a PMU costs, on the scale of the weights.
+    `best`, a copy of `buses`, gets the owners and PMUs of the last state without holes.
+    `price` is what a PMU costs, on the scale of the weights.
     """
     totals = state[0]
     trail = np.empty(4 * len(indices) + 16 * len(buses), np.int64)
@@ -283,8 +298,10 @@ def chase(
                 bus.weight -= faded
                 totals.weight -= faded * (bus.owner == HOLE)
             continue
-        for v in range(len(buses)):
-            best[v] = buses[v]
+        for change in range(totals.changes):
+            v = buses[change].listed_change
+            best[v].owner, best[v].pmu, buses[v].changed = buses[v].owner, buses[v].pmu, False
+        totals.changes = 0
         removed = _least_useful_pmu(indptr, indices, buses, totals, price)
         if totals.pmus <= enough or removed < 0:
             return step

@@ -7,7 +7,7 @@ import numpy as np
 import bnc
 from bnc.arrays import Floats, Ints, dot
 from cpds.heuristics.crossing import cross, placement_of
-from cpds.heuristics.greedy import construct
+from cpds.heuristics.greedy import attempt, construct
 from cpds.heuristics.holes import BASE_WEIGHT, BUS, HOLE, ITSELF, TOTALS, Buses, chase
 from cpds.heuristics.rebuilding import Site, rebuild
 from cpds.instance import Instance
@@ -15,30 +15,35 @@ from cpds.layout import Layout
 from cpds.models import Formulation
 from cpds.monitoring import Placement, calculate
 
-_WORK_PER_STEP = 220  # a step takes about as long as this much of the engine's work
+WORK_PER_STEP = 220  # a step takes about as long as this much of the engine's work
 _MAX_STEPS = 1_000_000  # half a second, so that limits are kept
 _STEPS_PER_BUS = 3, 300  # in the first attempt and at most: later ones are longer and rarer
 # No one setting suits all grids, so each attempt draws its own.
-_VALUE_PULLS = 0.0, 0.05, 0.2
+_VALUE_PULLS = 0.1, 0.4, 1.0
 _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
-_PACES = 1, 5, 10
+_PACES = 1, 3, 6
 _HEATS = 0.2, 0.5, 1.0  # in typical prices
 _REBUILDING_STEP = 4  # it takes as long as this many other steps
+_EARLY_WORK, _LATE_SHARE = 3e8, 0.2
+_REPAIR_STEPS_PER_BUS = 30
 _SPARSE = 50  # mean squared degree; beyond it, steps get longer
 
 
 class LocalSearch:
-    """Spends `effort` times the work that the engine spends on LPs."""
+    """Spends `effort` times the work that the engine spends on LPs. If it `gives_way`, less after a while."""
 
-    def __init__(self, formulation: Formulation, effort: float) -> None:
-        self._formulation, self._effort = formulation, effort
+    accepts_approximate = True
+
+    def __init__(self, formulation: Formulation, effort: float, gives_way: bool = False) -> None:
+        self._formulation, self._effort, self._gives_way = formulation, effort, gives_way
         self._best: Placement | None = None
         self._attempts = self._steps = 0
 
     def propose(self, point: bnc.Point) -> Floats | None:
         layout, grid = self._formulation.layout, self._formulation.layout.instance
         length = step_length(grid)
-        earned = self._effort * point.work / (length * _WORK_PER_STEP) - self._steps
+        work = point.work - self._gives_way * (1 - _LATE_SHARE) * max(0, point.work - _EARLY_WORK)
+        earned = self._effort * work / (length * WORK_PER_STEP) - self._steps
         wanted = grid.num_buses * min(_STEPS_PER_BUS[0] * (1 + self._attempts), _STEPS_PER_BUS[1])
         if earned < min(wanted, _MAX_STEPS // length):
             return None
@@ -48,18 +53,14 @@ class LocalSearch:
             if calculate(grid, found).monitored.all():  # that of a split-off part need not
                 self._keep(found)
         pmus = point.x[layout.s]
-        start = construct(grid, pmus, Layout.values(layout.watch, point.x))
+        start = completed(grid, pmus, Layout.values(layout.watch, point.x))
         if self._best is not None and (start is None or self._attempts % 3 == 0):
             start = self._best
         if start is None:
             return None
         steps = int(min(earned, _MAX_STEPS // length))
         enough = math.ceil(dot(layout.objective, point.x[: layout.num_columns]) - 1e-6)
-        pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
-        fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
-        reduced_costs = point.reduced_costs[layout.s] / grid.typical_price
-        price = BASE_WEIGHT * (push * (reduced_costs + fixed_cost) - pull * pmus)
-        placement, taken = improve(grid, start, price, steps, enough, point.rng)
+        placement, taken = improve(grid, start, site_prices(layout, point), steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
         return self._formulation.encode(self._keep(placement))
 
@@ -71,6 +72,15 @@ class LocalSearch:
         if self._best is None or placement.cost(grid) <= self._best.cost(grid):
             self._best = placement
         return placement
+
+
+def site_prices(layout: Layout, point: bnc.Point) -> Floats:
+    """What draws the search towards the LP's sites, on the scale of its weights."""
+    pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
+    pmus = point.x[layout.s]
+    fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
+    reduced_costs = point.reduced_costs[layout.s] / layout.instance.typical_price
+    return BASE_WEIGHT * (push * (reduced_costs + fixed_cost) - pull * pmus)
 
 
 def step_length(grid: Instance) -> int:
@@ -88,9 +98,24 @@ def improve(
     totals["pmus"], totals["random"], totals["pace"] = start.size, rng.integers(2**62), rng.choice(_PACES)
     if grid.costs:
         return _rebuilt(grid, buses, totals, price, steps, enough, rng)
+    holes = np.flatnonzero(buses["owner"] == HOLE)
+    buses["listed_hole"][: len(holes)], buses["hole_slot"][holes] = holes, np.arange(len(holes))
+    totals["holes"], totals["weight"] = len(holes), BASE_WEIGHT * len(holes)
     best = buses.copy()
     taken = chase(grid.indptr, grid.indices, buses, totals, price, steps, enough, best)
     return Placement(best["pmu"].copy(), best["owner"][grid.indices] == grid.tails), taken
+
+
+def completed(
+    grid: Instance, pmu_hint: Floats | None = None, channel_hint: Floats | None = None
+) -> Placement | None:
+    """A greedy placement. Where forbidden buses leave it with holes, channels are turned to fill them."""
+    found = construct(grid, pmu_hint, channel_hint)
+    if found is not None or grid.costs:
+        return found
+    holed, steps = attempt(grid, pmu_hint, channel_hint), _REPAIR_STEPS_PER_BUS * grid.num_buses
+    found, taken = improve(grid, holed, np.zeros(grid.num_buses), steps, holed.size, np.random.default_rng(0))
+    return found if taken < steps else None
 
 
 def _rebuilt(

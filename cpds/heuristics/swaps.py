@@ -23,6 +23,8 @@ _MODULUS = 2**31 - 1
 
 
 class Swaps:
+    accepts_approximate = True
+
     def __init__(self, formulation: Formulation, effort: float) -> None:
         self._formulation, self._effort = formulation, effort
         self._current: Placement | None = None

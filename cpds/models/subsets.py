@@ -35,6 +35,8 @@ def most_choices(layout: Layout) -> Ints:
 class SubsetSeparator:
     """Exact: for each m, the neighbours with the largest `w` give the most violated row."""
 
+    accepts_approximate = True
+
     def __init__(self, layout: Layout) -> None:
         grid, choices = layout.instance, most_choices(layout)
         is_wanted = np.isin(layout.s, layout.upgrades.bus) & (choices > 2)  # else links and capacity suffice

@@ -16,6 +16,8 @@ _GENEROSITY = 1e6, 3.0, 1.5  # a rounding takes each PMU and channel with this m
 class FortSeparator:
     """Rounds the point at random, and finds minimal forts among the buses that stay unmonitored."""
 
+    accepts_approximate = True
+
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
 

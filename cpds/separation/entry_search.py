@@ -46,6 +46,8 @@ class _Search(NamedTuple):
 
 
 class EntrySeparator:
+    accepts_approximate = True
+
     def __init__(self, layout: Layout, max_size: int, max_steps: int) -> None:
         self._layout, self._max_steps = layout, max_steps
         self._max_size = min(max_size, layout.instance.num_buses)

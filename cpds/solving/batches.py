@@ -8,7 +8,7 @@ import numpy as np
 
 import bnc
 from bnc.arrays import pointers
-from cpds.heuristics.greedy import construct
+from cpds.heuristics.local_search import completed
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 
@@ -49,7 +49,7 @@ def make_batches(parts: Sequence[Instance]) -> list[Batch]:
         groups[-1].append(index)
     unions = [_union([parts[index] for index in group]) for group in groups]
     return [
-        Batch(group, union, construct(union), union.certain_cost)
+        Batch(group, union, completed(union), union.certain_cost)
         for group, union in zip(groups, unions, strict=True)
     ]
 

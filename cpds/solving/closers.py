@@ -8,15 +8,17 @@ from cpds.heuristics.swaps import Swaps
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.separation.exhaustion import Exhaustion
-from cpds.solving.windows import SolveApart, Windows
+from cpds.solving.merging import Merging
+from cpds.solving.neighbourhoods import SolveApart
+from cpds.solving.windows import Windows
 
 _EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
 _LARGE = 4000  # buses
-_LOCAL_SEARCH_SHARE = 0.25
+_LESSER_SHARE = 0.25
 
 
 def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart) -> None:
-    grid = formulation.layout.instance
+    grid, heuristics = formulation.layout.instance, config.heuristics
     if (
         _counts_pmus(grid, config)
         and config.search.exhaustion
@@ -25,17 +27,25 @@ def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, so
     ):
         solver.add_separator(Exhaustion(formulation.layout), _EVERYWHERE, name="exhaustion")
     if _has_swaps(grid, config):
-        solver.add_heuristic(Swaps(formulation, config.heuristics.swaps_effort), name="swaps")
+        solver.add_heuristic(Swaps(formulation, heuristics.swaps_effort), name="swaps")
+    if has_merging(grid, config):
+        solver.add_heuristic(Merging(formulation, heuristics.merging_effort, solve), name="merging")
     if _has_windows(grid, config):
-        solver.add_heuristic(Windows(formulation, config.heuristics.windows_effort, solve), name="windows")
+        effort = heuristics.windows_effort * (_LESSER_SHARE if has_merging(grid, config) else 1)
+        solver.add_heuristic(Windows(formulation, effort, solve), name="windows")
 
 
 def sharing_effort(grid: Instance, config: Config) -> Config:
     """The local search gives way where another heuristic does its job better."""
     if not (_has_swaps(grid, config) or (_has_windows(grid, config) and grid.num_buses > _LARGE)):
         return config
-    effort = _LOCAL_SEARCH_SHARE * config.heuristics.local_search_effort
+    effort = _LESSER_SHARE * config.heuristics.local_search_effort
     return replace(config, heuristics=replace(config.heuristics, local_search_effort=effort))
+
+
+def has_merging(grid: Instance, config: Config) -> bool:
+    is_on = _counts_pmus(grid, config) and config.heuristics.enabled and config.heuristics.merging
+    return is_on and not _has_swaps(grid, config)
 
 
 def _counts_pmus(grid: Instance, config: Config) -> bool:

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import bnc
 from cpds.config.schema import Config
 
+_FIRST_ORDER_COLUMNS = 2000  # below this, the simplex method is as quick
+
 
 def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:
     search = config.search
+    is_approached = search.first_order and config.model == "strong" and config.node_limit != 1
     return bnc.Parameters(
         lp=config.lp,
         time_limit=seconds,
@@ -18,6 +21,7 @@ def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:
         reduced_cost_fixing=search.reduced_cost_fixing,
         restarts=search.restarts,
         splitting=search.splitting and config.decomposition.enabled,
+        first_order_columns=_FIRST_ORDER_COLUMNS if is_approached else None,
     )
 
 
@@ -36,6 +40,8 @@ def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc
         if family.enabled:
             limits = family.max_length, family.max_coefficient, family.first_length
             yield name, bnc.ModularCuts(family.moduli, name == "face", *limits), family
+    if _is_on(config.regions.enabled, config.model == "strong" and config.face.enabled):
+        yield "regions", bnc.RegionCuts(), config.regions
     rounding = config.rounding
     if rounding.enabled:
         yield (

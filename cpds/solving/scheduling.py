@@ -29,7 +29,7 @@ _MIN_TIME_SHARE = 0.2
 _GRACE = 0.1  # seconds; a model this quick to build is built even at the limit, so that its size is known
 _DOMINANT_SHARE = 0.8
 _WINDOW_NODES = 3
-_PRIMAL_EFFORT = 4  # every second racer spends this many times more on heuristics
+_PRIMAL_EFFORT = 3
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> 
 class _Job:
     """The search of one batch. Several racers may run it at once, and pass each other their incumbents."""
 
+    accepts_approximate = True
+
     def __init__(self, batch: Batch, index: int, config: Config, tally: Tally, hooks: Hooks) -> None:
         self._batch, self._index, self._config, self._tally = batch, index, config, tally
         self._hooks, self._lock = hooks, threading.Lock()
@@ -85,7 +87,7 @@ class _Job:
 
     def run(self, time_share: float, racer: int | None = None) -> None:
         batch, tally = self._batch, self._tally
-        config = sharing_effort(batch.instance, _config_of(racer or 0, self._config))
+        config = sharing_effort(batch.instance, _config_of(racer, self._config))
         if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
             return
         formulation = build(batch.instance, config)
@@ -128,7 +130,7 @@ def _solve_window(
     config: Config, window: Instance, seed: int, is_enough: Callable[[bnc.Point], bool]
 ) -> tuple[Placement | None, int]:
     """With the default settings, whatever the search around it is studying."""
-    heuristics = HeuristicSettings(windows=False)
+    heuristics = HeuristicSettings(windows=False, merging=False)
     config = Config(lp=config.lp, node_limit=_WINDOW_NODES, seed=seed, heuristics=heuristics)
     plan, tally = Plan.of(window, config), Tally(config, clock(), threading.Event(), log=False)
     plan.begin(tally)
@@ -141,6 +143,8 @@ class _Leash:
     is_enough: Callable[[bnc.Point], bool]
     stop: threading.Event
 
+    accepts_approximate = True
+
     def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
         solver.add_heuristic(self)
 
@@ -149,12 +153,17 @@ class _Leash:
             self.stop.set()
 
 
-def _config_of(racer: int, config: Config) -> Config:
-    boost, heuristics = _PRIMAL_EFFORT if racer % 2 else 1, config.heuristics
+def _config_of(racer: int | None, config: Config) -> Config:
+    """Racers divide the labour: every second one looks for placements, and the others raise the bound."""
+    if racer is None:
+        return config
+    boost, heuristics = _PRIMAL_EFFORT if racer % 2 else 1 / _PRIMAL_EFFORT, config.heuristics
     heuristics = replace(
         heuristics,
         local_search_effort=boost * heuristics.local_search_effort,
+        diving=heuristics.diving and racer % 2 == 1,
         diving_effort=boost * heuristics.diving_effort,
+        merging_effort=boost**2 * heuristics.merging_effort,
         windows_effort=boost**2 * heuristics.windows_effort,
     )
     return replace(config, seed=config.seed + racer, heuristics=heuristics)

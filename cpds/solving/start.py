@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpds.errors import InputError
-from cpds.heuristics.greedy import construct
 from cpds.heuristics.holes import BASE_WEIGHT
-from cpds.heuristics.local_search import improve, step_length
+from cpds.heuristics.local_search import completed, improve, step_length
 from cpds.instance import Instance
 from cpds.io.labels import BusIndex, indexed
 from cpds.io.placements import read_claim
@@ -60,7 +59,7 @@ def _carried(
     used = whole.tails[known.channel] * whole.num_buses + whole.indices[known.channel]
     tails, heads = origin[part.tails], origin[part.indices]
     channels = (tails >= 0) & (heads >= 0) & np.isin(tails * whole.num_buses + heads, used)
-    first = construct(part, pmus.astype(np.float64), channels.astype(np.float64))
+    first = completed(part, pmus.astype(np.float64), channels.astype(np.float64))
     if first is None or first.cost(part) <= enough:
         return first
     steps = min(_STEPS_PER_BUS * part.num_buses, _MAX_STEPS // step_length(part))

@@ -1,65 +1,32 @@
 """Improving the incumbent window by window, each solved as an instance of its own."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 import bnc
-from bnc.arrays import Bools, Floats
-from cpds.instance import Instance
+from bnc.arrays import Bools
 from cpds.models import Formulation
 from cpds.monitoring import Placement, directly_monitored
-
-SolveApart = Callable[[Instance, int, Callable[[bnc.Point], bool]], tuple[Placement | None, int]]
-"""From an instance, a seed and a test that ends the search: the best placement found, and its work."""
+from cpds.solving.neighbourhoods import Neighbourhoods, SolveApart
 
 _FIRST_SIZE, _SMALLEST, _LARGEST = 400, 30, 1500
 _GROWTH, _SHRINKAGE = 1.1, 0.7
 _PATIENCE = 3e8  # work, about half a second: most searches are over before a window could pay
 _MOST_WORK = 5e8  # on one window
-_WORK_PER_WINDOW, _WORK_PER_BUS = 5e6, 300  # for the reductions and the set-up
-_CEILING = 5  # times the effort, however well it goes: the bound needs its turn
-_REWARD = 3  # a window that saves a PMU is free, and so are this many after it
-_FRUITLESS_SWEEPS = 3  # so many halve the effort
 
 
-class Windows:
+class Windows(Neighbourhoods):
     """Outside a ball of buses, PMUs and channels stay. Inside, the reductions and a short search decide.
 
-    An equally good answer is kept too, so that slack drifts until two halves of a PMU meet. On a small part
-    the ball grows to all of it, which restarts a search whose tree has gone astray.
+    On a small part the ball grows to all of it, which restarts a search whose tree has gone astray.
     """
 
     def __init__(self, formulation: Formulation, effort: float, solve: SolveApart) -> None:
-        self._formulation, self._effort, self._solve = formulation, effort, solve
-        self._grid = grid = formulation.layout.instance
-        self._placement: Placement | None = None
-        self._visits = np.zeros(grid.num_buses)
-        self._size, self._debt, self._work = float(_FIRST_SIZE), 0.0, 0
-        self._sweeps = 0.0  # over the part, since the last success
+        super().__init__(formulation, effort, solve, _PATIENCE)
+        self._visits, self._size = np.zeros(self._grid.num_buses), float(_FIRST_SIZE)
 
-    def propose(self, point: bnc.Point) -> Floats | None:
-        earned, lp = self._effort * (point.work - _PATIENCE), point.lp
-        if earned <= self._debt or lp.incumbent is None or not lp.has_lazy:
-            return None
-        best = self._formulation.layout.decode(lp.incumbent)
-        if self._placement is None or best.cost(self._grid) < self._placement.cost(self._grid):
-            self._placement = best
-        while earned > self._debt and self._work < _CEILING * earned and lp.cutoff >= lp.bound:
-            before = self._placement
-            self._placement, work = self._improved(before, point)
-            self._work += work
-            if self._placement.cost(self._grid) < before.cost(self._grid):
-                self._debt, self._sweeps = min(self._debt, earned - _REWARD * work), 0.0
-                lp.enforce(self._formulation.encode(self._placement))
-            else:
-                self._debt += work * (1 + self._sweeps / _FRUITLESS_SWEEPS)
-                self._sweeps += self._size / self._grid.num_buses
-            lp.check_stop()
-        return None
-
-    def _improved(self, placement: Placement, point: bnc.Point) -> tuple[Placement, int]:
+    def _neighbour(self, placement: Placement, point: bnc.Point) -> tuple[Placement | None, int, float]:
         grid, inside = self._grid, self._next_ball(point.rng)
         outside = Placement(placement.pmu & ~inside, placement.channel & ~inside[grid.tails])
         window = replace(
@@ -69,19 +36,11 @@ class Windows:
             forbidden=grid.forbidden | ~inside,
             labels=range(grid.num_buses),
         )
-
-        def is_enough(inner: bnc.Point) -> bool:
-            point.lp.check_stop()
-            return inner.work > _MOST_WORK
-
-        found, work = self._solve(window, int(point.rng.integers(2**31)), is_enough)
+        found, work = self._solved(window, point, _MOST_WORK)
         factor = _SHRINKAGE if work > _MOST_WORK / 2 else _GROWTH
         self._size = float(np.clip(self._size * factor, _SMALLEST, min(_LARGEST, grid.num_buses)))
-        work += int(_WORK_PER_WINDOW + _WORK_PER_BUS * grid.num_buses)
-        if found is None:
-            return placement, work
-        joined = Placement(found.pmu | outside.pmu, found.channel | outside.channel)
-        return joined if joined.cost(grid) <= placement.cost(grid) else placement, work
+        joined = found and Placement(found.pmu | outside.pmu, found.channel | outside.channel)
+        return joined, work, self._size / grid.num_buses
 
     def _next_ball(self, rng: np.random.Generator) -> Bools:
         """Around a bus that has been in the middle of the fewest."""

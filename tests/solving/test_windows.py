@@ -1,9 +1,8 @@
-import networkx as nx
-import numpy as np
 import pytest
 
 import cpds
 from cpds.solving import scheduling, windows
+from tests.solving.support import mesh
 
 
 @pytest.fixture
@@ -11,16 +10,7 @@ def eager(monkeypatch):
     """Small windows from the first round on, and no other heuristic."""
     for name, value in {"_PATIENCE": 0, "_FIRST_SIZE": 40, "_LARGEST": 60}.items():
         monkeypatch.setattr(windows, name, value)
-    return {"heuristics": {"local_search": False, "diving": False, "windows_effort": 50}}
-
-
-def mesh(seed):
-    graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12)), np.random.default_rng(seed)
-    graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.15])
-    role = rng.integers(0, 25, len(graph))
-    return cpds.Instance.from_edges(
-        len(graph), list(graph.edges), rng.random(len(graph)) < 0.3, installed=role == 0, forbidden=role == 1
-    )
+    return {"heuristics": {"local_search": False, "diving": False, "merging": False, "windows_effort": 50}}
 
 
 @pytest.mark.parametrize("seed", range(3))

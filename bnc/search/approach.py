@@ -1,0 +1,47 @@
+"""The cut loop of a root at approximate LP optima, where rounds are cheap and bounds go up and down."""
+
+import numpy as np
+
+from bnc.lp.first_order import typical_cost
+from bnc.plugins import Separator
+from bnc.rows import Rows
+from bnc.search.cutting import CutLoop
+from bnc.search.run import Registered
+from bnc.search.settling import NAME, Search, Settler
+from bnc.search.state import State
+from bnc.search.vertex import Vertex
+
+_WINDOW = 12  # rounds over which the bound's pace is measured, in steps of the objective
+_SLOW_PACE = 0.04
+_SIMPLEX_COLUMNS = 4000  # beyond this many, the simplex method is that much longer worth waiting for
+_SETTLING_PACE, _SETTLING_PACE_PER_COLUMN = 0.5, 1e-4  # below either, regions are searched apart
+_ROUNDS_BETWEEN_LOOKS = 3
+
+
+class Approach(CutLoop):
+    """Tailing-off is judged for all separators at once."""
+
+    def __init__(self, state: State, search: Search) -> None:
+        super().__init__(state, 0, state.root_number)
+        self._settler = Settler(state, search) if state.run.parameters.splitting else None
+        self._unit = state.run.lattice.step or typical_cost(state.model.objective)
+        self._next_look = 0
+
+    def _separate(self, vertex: Vertex) -> dict[str, Rows]:
+        rounds, slow = len(self.bounds), max(_SETTLING_PACE, _SETTLING_PACE_PER_COLUMN * len(vertex.x))
+        if self._settler and rounds >= self._next_look and self._pace() < slow:
+            self._next_look = rounds + _ROUNDS_BETWEEN_LOOKS
+            if cut := self._settler.cut(vertex):
+                return {NAME: cut}
+        # Left to itself, the pool would trade the same slightly violated cuts for ever.
+        is_wanted = any(self._wants_round(entry, rounds - 1) for entry in self._separators)
+        return super()._separate(vertex) if is_wanted else {}
+
+    def _pace(self) -> float:
+        bounds = self.bounds
+        return (max(bounds) - max(bounds[:-_WINDOW])) / self._unit if len(bounds) > _WINDOW else np.inf
+
+    def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
+        own_rounds = rounds - self._first_round.get(entry.name, rounds)
+        slow = _SLOW_PACE * min(1, _SIMPLEX_COLUMNS / self._state.model.num_columns)
+        return own_rounds < entry.schedule.root_rounds and self._pace() >= slow

@@ -1,0 +1,96 @@
+"""Improving the incumbent by solving for the best mixture of it and a few variants."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+import bnc
+from cpds.heuristics.local_search import WORK_PER_STEP, completed, improve, site_prices
+from cpds.instance import Instance
+from cpds.models import Formulation
+from cpds.monitoring import Placement
+from cpds.solving.neighbourhoods import Neighbourhoods, SolveApart
+
+_PATIENCE, _PATIENCE_PER_ENTRY = 5e7, 1000  # work before the first try: a few cut rounds guide it better
+_VARIANTS = 1, 2, 3
+_STEPS_PER_BUS, _MAX_STEPS = (3, 8), 500_000  # the latter so that limits are kept
+_FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.04, 0.01, 0.6  # a site's odds, relative to its LP value
+_UNLIKELY = 0.02  # is added to that value
+_GROWTH, _SHRINKAGE = 1.4, 0.6
+_EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the variants' work, and this more
+_SPARE_WORK = 1e8  # a mixture may take this much more than its variants
+_FRESH_SHARE = 0.4  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
+_MEMORY, _NOISE = 0.2, 0.5  # in such a rounding: the incumbent's weight, and the width of the random term
+_SWEEP = 0.3  # see `Neighbourhoods`
+
+
+class Merging(Neighbourhoods):
+    """A kick adds PMUs all over the grid, and the local search takes as many away again.
+
+    Such a variant is better in some places and worse in others, so on a large grid it never wins as a whole.
+    With what all variants share held fixed, the reductions leave small parts, in which the best is found.
+    """
+
+    def __init__(self, formulation: Formulation, effort: float, solve: SolveApart) -> None:
+        patience = max(_PATIENCE, _PATIENCE_PER_ENTRY * len(formulation.model.rows.data))
+        super().__init__(formulation, effort, solve, patience)
+        self._kick = _FIRST_KICK
+
+    def _neighbour(self, placement: Placement, point: bnc.Point) -> tuple[Placement | None, int, float]:
+        grid, rng, lp = self._grid, point.rng, point.lp
+        steps = min(int(rng.choice(_STEPS_PER_BUS) * (1 + point.active[: grid.num_buses].sum())), _MAX_STEPS)
+        variants, searched = [], 0
+        for _ in range(rng.choice(_VARIANTS)):
+            is_fresh = self._kick == _MOST_KICK and rng.random() < _FRESH_SHARE
+            start = (is_fresh and self._rounded(placement, point)) or self._kicked(placement, point)
+            prices = site_prices(self._formulation.layout, point)
+            variant, taken = improve(grid, start, prices, steps * (1 + is_fresh), 0, rng)
+            variants.append(variant)
+            searched += WORK_PER_STEP * taken
+            lp.check_stop()
+        choice, shared = mixture(grid, [placement, *variants])
+        found, work = self._solved(choice, point, searched + _SPARE_WORK)
+        is_easy = work - self._set_up_work <= _EASY_SHARE * searched + _EASY_WORK
+        self._kick = float(
+            np.clip(self._kick * (_GROWTH if is_easy else _SHRINKAGE), _LEAST_KICK, _MOST_KICK)
+        )
+        merged = found and Placement(found.pmu, found.channel | shared.channel)
+        best = min(filter(None, [merged, *variants]), key=lambda option: option.size)
+        # Far above the bound, failing says little about the incumbent.
+        return best, work + searched, _SWEEP / max(1, lp.cutoff - lp.bound) ** 2
+
+    def _kicked(self, placement: Placement, point: bnc.Point) -> Placement:
+        sites = self._formulation.layout.s
+        odds = self._kick * (point.x[sites] + _UNLIKELY) * point.active[sites]
+        return Placement(placement.pmu | (point.rng.random(len(sites)) < odds), placement.channel)
+
+    def _rounded(self, placement: Placement, point: bnc.Point) -> Placement | None:
+        layout = self._formulation.layout
+        pmus, channels = point.x[layout.s], layout.values(layout.watch, point.x)
+        noise = _NOISE * (point.rng.random(len(pmus)) - 0.5) * (pmus > _UNLIKELY)
+        return completed(
+            self._grid,
+            pmus + _MEMORY * (placement.pmu - pmus) + noise,
+            channels + _MEMORY * (placement.channel - channels),
+        )
+
+
+def mixture(grid: Instance, placements: Sequence[Placement]) -> tuple[Instance, Placement]:
+    """The choice among the sites of these placements, and the PMUs and scarce channels that all use."""
+    uses = np.sum([placement.pmu for placement in placements], 0)
+    is_scarce = (grid.capacity < grid.degree)[grid.tails]
+    shared = Placement(
+        uses == len(placements), np.all([placement.channel for placement in placements], 0) & is_scarce
+    )
+    monitored = grid.monitored.copy()
+    monitored[grid.indices[shared.channel]] = True
+    choice = replace(
+        grid,
+        installed=shared.pmu,
+        forbidden=uses == 0,
+        monitored=monitored,
+        capacity=grid.capacity - np.bincount(grid.tails[shared.channel], minlength=grid.num_buses),
+        labels=range(grid.num_buses),
+    )
+    return choice, shared

@@ -1,0 +1,31 @@
+"""Grids on which the methods for large parts have work to do."""
+
+import networkx as nx
+import numpy as np
+
+import cpds
+
+
+def mesh(seed):
+    graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12)), np.random.default_rng(seed)
+    graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.15])
+    role = rng.integers(0, 25, len(graph))
+    return cpds.Instance.from_edges(
+        len(graph), list(graph.edges), rng.random(len(graph)) < 0.3, installed=role == 0, forbidden=role == 1
+    )
+
+
+def areas(seed, count, size):
+    """Small meshed areas with a few tie lines between them."""
+    rng, edges = np.random.default_rng(seed), []
+    for first in range(0, count * size, size):
+        edges += [(first + v, first + (v + 1) % size) for v in range(size)]
+        edges += list(first + rng.integers(size, size=(size // 3, 2)))
+        edges += [
+            (rng.integers(first), first + rng.integers(size)) for _ in range(rng.integers(1, 3)) if first
+        ]
+    buses = count * size
+    role = rng.integers(0, 30, buses)
+    return cpds.Instance.from_edges(
+        buses, edges, rng.random(buses) < rng.choice([0, 0.3, 0.6]), installed=role == 0, forbidden=role == 1
+    )

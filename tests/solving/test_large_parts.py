@@ -1,0 +1,93 @@
+"""Approximate LP optima, region cuts and searches of regions, made to run on small grids."""
+
+import os
+from collections import Counter
+
+import pytest
+
+import cpds
+from bnc.cuts import regions
+from bnc.search import approach, settling
+from cpds.solving import generic
+from cpds.verify import verify
+from tests.oracle import brute_force, random_instance
+from tests.solving.support import areas, mesh
+
+SCALE = int(os.environ.get("CPDS_TEST_SCALE", "1"))
+SEARCH_ONLY = {"reductions": False, "search.exhaustion": False}
+# Weak cuts leave the regions something to do, and poor incumbents make their searches find solutions.
+VARIANTS = [
+    {},
+    {"face": False, "modular": False, "regions": {"enabled": True, "delay": 0}},
+    {"face": False, "modular": False, "regions": False},
+    {"heuristics": False, "regions.delay": 0},
+    {"heuristics": False, "face": False, "regions": False},
+]
+SIMPLEX_ONLY = {"search.first_order": False, "regions": False, "heuristics.merging": False}
+
+
+@pytest.fixture(autouse=True)
+def eager(monkeypatch):
+    monkeypatch.setattr(generic, "_FIRST_ORDER_COLUMNS", 1)
+    monkeypatch.setattr(regions, "_MIN_ROWS", 2)
+    monkeypatch.setattr(settling, "_SMALL", 3)
+    monkeypatch.setattr(settling, "_LARGEST_GUESS", 0.7)
+    monkeypatch.setattr(approach, "_SETTLING_PACE", float("inf"))
+    monkeypatch.setattr(approach.Approach, "_pace", lambda loop: 1 if len(loop.bounds) < 8 else 0)
+
+
+def kept(result):
+    return Counter({name: record["kept"] for name, record in result.stats["plugins"].items()})
+
+
+def test_the_optimum_is_that_of_brute_force():
+    for seed in range(60 * SCALE):
+        grid = (areas(seed, 3, 4) if seed % 2 else random_instance(seed, 11, extended=True)).with_k(
+            seed // 2 % 3
+        )
+        result = cpds.solve(grid, None, config=SEARCH_ONLY | VARIANTS[seed % 5], seed=seed)
+        assert result.objective == result.lower_bound == brute_force(grid), seed
+
+
+def test_the_optimum_is_that_of_the_simplex_method():
+    used = Counter()
+    for seed in range(25 * SCALE):
+        grid, k = areas(seed, 4, 12), [1, 2, 2, None][seed % 4]
+        result = cpds.solve(grid, k, config=SEARCH_ONLY | VARIANTS[seed % 5], seed=seed)
+        assert result.objective == result.lower_bound == cpds.solve(grid, k, config=SIMPLEX_ONLY).objective, (
+            seed
+        )
+        used += kept(result)
+    assert used["regions"] and used["region-search"]
+
+
+def test_costs_keep_their_optimum():
+    for seed in range(5 * SCALE):
+        grid, types = areas(seed, 3, 9), {1: 2, 2: 3, None: 5}
+        result = cpds.solve(grid, types=types, config=SEARCH_ONLY | VARIANTS[seed % 5], seed=seed)
+        assert result.objective == cpds.solve(grid, types=types, config=SIMPLEX_ONLY).objective, seed
+
+
+def test_their_bounds_are_certified(tmp_path):
+    used, path = Counter(), tmp_path / "proof.zip"
+    for seed in range(10 * SCALE):
+        grid = areas(seed, 4, 12).with_k(2)
+        result = cpds.solve(
+            grid, None, certificate=path, config=SEARCH_ONLY | VARIANTS[seed % 3 > 0], seed=seed
+        )
+        verdict = verify(grid, result, certificate=path)
+        assert verdict.valid and verdict.proved.lower_bound == result.objective, seed
+        used += kept(result)
+    assert used["regions"] and not used["region-search"]
+
+
+def test_a_seed_repeats_its_run():
+    first, again = (cpds.solve(mesh(1), 2, config=SEARCH_ONLY, node_limit=5) for _ in range(2))
+    assert (first.placement, first.stats["root_bound"]) == (again.placement, again.stats["root_bound"])
+
+
+@pytest.mark.parametrize("settings", [{"efps": True}, {"node_limit": 1}, {"search.first_order": False}])
+def test_studies_of_cuts_get_exact_optima(monkeypatch, settings):
+    monkeypatch.setattr(approach.Approach, "__init__", lambda *_: pytest.fail("approximate rounds began"))
+    settings = settings | {"heuristics.merging": False, "heuristics.windows": False}
+    assert cpds.solve(areas(0, 3, 9), 2, config=SEARCH_ONLY | settings).stats["lp_iterations"]
