@@ -20,7 +20,7 @@ class Result:
     bound: float
     """No solution has a better objective."""
     lp_bound: float
-    """The optimum of the first LP."""
+    """The optimum of the first LP, or a close lower estimate if that was solved approximately."""
     root_bound: float
     """The LP bound when the root was left, not rounded up."""
     seconds: float

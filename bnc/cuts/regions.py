@@ -79,8 +79,8 @@ class Regions:
 class RegionCuts:
     """For objectives with whole coefficients.
 
-    Such a cut hides its region's duals from other separators. So it is returned only if the incumbent meets
-    it exactly, which settles the region, or if the cuts together promise to close the node.
+    Such a cut hides its region's duals from other separators. So an incumbent must meet
+    it exactly, which settles the region, unless the cuts together promise to close the node.
     """
 
     accepts_approximate = True
@@ -91,8 +91,6 @@ class RegionCuts:
     def derive(self, point: Point) -> Regions:
         """The cuts with their multipliers, for a proof."""
         lp, incumbent = point.lp, point.lp.incumbent
-        if incumbent is None:
-            return Regions(Rows.empty(), Rows.empty(), np.empty(0))
         grains = [Regions.at(point, *grain, _MIN_ROWS) for grain in _GRAINS]
         found = Regions(
             Rows.stack([grain.cuts for grain in grains]),
@@ -101,7 +99,8 @@ class RegionCuts:
         )
         found = found.take(found.cuts.violation(point.x) > _MIN_VIOLATION)
         every = _disjoint(found, len(lp.rows))
-        if not point.tolerance and lp.bound + every.cuts.violation(point.x).sum() > lp.cutoff:
+        closes = not point.tolerance and lp.bound + every.cuts.violation(point.x).sum() > lp.cutoff
+        if closes or incumbent is None:
             return every
         return _disjoint(found.take(found.is_met_by(incumbent)), len(lp.rows))
 

@@ -29,12 +29,12 @@ class Approach(CutLoop):
 
     def _separate(self, vertex: Vertex) -> dict[str, Rows]:
         rounds, slow = len(self.bounds), max(_SETTLING_PACE, _SETTLING_PACE_PER_COLUMN * len(vertex.x))
-        if self._settler and rounds >= self._next_look and self._pace() < slow:
+        is_wanted = any(self._wants_round(entry, rounds - 1) for entry in self._separators)
+        if self._settler and self._pace() < slow and (rounds >= self._next_look or not is_wanted):
             self._next_look = rounds + _ROUNDS_BETWEEN_LOOKS
-            if cut := self._settler.cut(vertex):
+            if cut := self._settler.cut(vertex, not is_wanted):
                 return {NAME: cut}
         # Left to itself, the pool would trade the same slightly violated cuts for ever.
-        is_wanted = any(self._wants_round(entry, rounds - 1) for entry in self._separators)
         return super()._separate(vertex) if is_wanted else {}
 
     def _pace(self) -> float:

@@ -6,6 +6,7 @@ is a valid cut for the whole problem. The trees of several regions then add up a
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
@@ -30,9 +31,9 @@ _MARGINS = 1, 2, 4  # rows around a region that are searched with it
 _SMALL = 100  # columns in a region's cut; a small neighbour is searched along with the region
 _LARGEST_SHARE, _LARGEST_GUESS = 0.9, 0.35  # of the columns
 _GUESS_NODES = 6
-_MOST_EXCESS = 3  # of the incumbent over the cut of a guessed region; more means that its border leaks
+_MOST_EXCESS = 6  # of the incumbent over the cut of a guessed region; more means that its border leaks
 _SAME_SHARE = 0.9
-_MOST_WASTE = 0.15  # of the search's work; beyond it, nothing is guessed
+_MOST_WASTE = 0.15, 0.5  # of the search's work, for guesses: as a rule, and when the alternative is a tree
 
 
 class Settler:
@@ -43,17 +44,20 @@ class Settler:
         self._waste, self._work_at_start = 0, state.run.stats.work
         self._tried: list[tuple[float, Bools]] = []
 
-    def cut(self, vertex: Vertex) -> Rows | None:
+    def cut(self, vertex: Vertex, is_last_chance: bool) -> Rows | None:
         """The first cut on a zone's cost that the incumbent meets exactly, trying small zones first."""
         state, run = self._state, self._state.run
         if state.best_known is None or run.witness or not run.lattice.step:
             return None
         zones = [(zone, np.inf) for zone in _zones(state, vertex, _APART, max(_MARGINS), _LARGEST_SHARE)]
-        if self._may_guess():
-            grain, margin = _GUESSES[run.rng.integers(len(_GUESSES))], int(run.rng.choice(_MARGINS))
-            zones += [(zone, _GUESS_NODES) for zone in _zones(state, vertex, grain, margin, _LARGEST_GUESS)]
+        guesses, most_waste = list(product(_GUESSES, _MARGINS)), _MOST_WASTE[is_last_chance]
+        if self._may_guess(most_waste):
+            for grain, margin in guesses if is_last_chance else [guesses[run.rng.integers(len(guesses))]]:
+                zones += [
+                    (zone, _GUESS_NODES) for zone in _zones(state, vertex, grain, margin, _LARGEST_GUESS)
+                ]
         for zone, nodes in sorted(zones, key=lambda pair: pair[0].sum()):
-            if not self._is_new(zone) or (nodes < np.inf and not self._may_guess()):
+            if not self._is_new(zone) or (nodes < np.inf and not self._may_guess(most_waste)):
                 continue
             self._tried.append((state.cutoff, state.scope.spread(zone)))
             work = run.stats.work
@@ -63,8 +67,8 @@ class Settler:
             state.check_stop()
         return None
 
-    def _may_guess(self) -> bool:
-        return self._waste <= _MOST_WASTE * (self._state.run.stats.work - self._work_at_start)
+    def _may_guess(self, most_waste: float) -> bool:
+        return self._waste <= most_waste * (self._state.run.stats.work - self._work_at_start)
 
     def _is_new(self, zone: Bools) -> bool:
         columns = self._state.scope.spread(zone)
