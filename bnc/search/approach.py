@@ -5,14 +5,14 @@ import numpy as np
 from bnc.lp.first_order import typical_cost
 from bnc.plugins import Separator
 from bnc.rows import Rows
-from bnc.search.cutting import CutLoop
+from bnc.search.cutting import POOL, CutLoop
 from bnc.search.run import Registered
 from bnc.search.settling import NAME, Search, Settler
 from bnc.search.state import State
 from bnc.search.vertex import Vertex
 
 _WINDOW = 12  # rounds over which the bound's pace is measured, in steps of the objective
-_SLOW_PACE = 0.04
+_STALL, _STALL_IN_A_ZONE = (_WINDOW, 0.04), (20, 0.015)  # rounds and gain; what a zone has left is hard
 _SIMPLEX_COLUMNS = 4000  # beyond this many, the simplex method is that much longer worth waiting for
 _SETTLING_PACE, _SETTLING_PACE_PER_COLUMN = 0.5, 1e-4  # below either, regions are searched apart
 _ROUNDS_BETWEEN_LOOKS = 3
@@ -35,13 +35,17 @@ class Approach(CutLoop):
             if cut := self._settler.cut(vertex, not is_wanted):
                 return {NAME: cut}
         # Left to itself, the pool would trade the same slightly violated cuts for ever.
-        return super()._separate(vertex) if is_wanted else {}
+        if not is_wanted:
+            return {}
+        # Without new cuts the gradient steps still go on, and may bring some to light.
+        return super()._separate(vertex) or {POOL: Rows.empty()}
 
-    def _pace(self) -> float:
+    def _pace(self, window: int = _WINDOW) -> float:
         bounds = self.bounds
-        return (max(bounds) - max(bounds[:-_WINDOW])) / self._unit if len(bounds) > _WINDOW else np.inf
+        return (max(bounds) - max(bounds[:-window])) / self._unit if len(bounds) > window else np.inf
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         own_rounds = rounds - self._first_round.get(entry.name, rounds)
-        slow = _SLOW_PACE * min(1, _SIMPLEX_COLUMNS / self._state.model.num_columns)
-        return own_rounds < entry.schedule.root_rounds and self._pace() >= slow
+        window, slow = _STALL_IN_A_ZONE if self._state.role.is_zone else _STALL
+        slow *= min(1, _SIMPLEX_COLUMNS / self._state.model.num_columns)
+        return own_rounds < entry.schedule.root_rounds and self._pace(window) >= slow

@@ -21,7 +21,7 @@ from bnc.search.vertex import Vertex
 from bnc.search.view import Visit
 from bnc.tolerances import FEASIBILITY, MIN_VIOLATION
 
-_POOL = "pool"
+POOL = "pool"
 _NO_ROWS = Rows.empty()
 _POOL_SCHEDULE = Schedule(max_parallelism=0.8)
 _LAZY_SCHEDULE = Schedule(max_cuts=10**9, max_parallelism=1.0)
@@ -157,9 +157,9 @@ class CutLoop:
         rounds = len(self.bounds) - 1
         due = [entry for entry in self._separators if self._wants_round(entry, rounds)]
         if due or rounds == 0 or (self._is_root and state.run.plugins.lazy):
-            with state.run.stats.call(_POOL, "separator") as record:
+            with state.run.stats.call(POOL, "separator") as record:
                 if len(released := state.relaxation.pool.release(vertex.x, _POOL_SCHEDULE)):
-                    added[_POOL] = released
+                    added[POOL] = released
                     record.found += len(released)
         for entry in due:
             if added and self._is_root and rounds < entry.schedule.delay:
@@ -175,7 +175,7 @@ class CutLoop:
         derive = getattr(entry.plugin, "derive", None) if state.run.witness or vertex.tolerance else None
         with state.run.stats.call(entry.name, "separator") as record:
             with Visit(state, vertex, entry.name, descend) as visit:
-                point = visit.point(vertex, self._depth, rounds)
+                point = visit.point(vertex, self._depth, rounds + self._is_root * state.earlier_rounds)
                 roundings = derive(point) if derive else None
                 cuts = roundings.cuts if roundings else entry.plugin.separate(point)
             if cuts is None:

@@ -61,7 +61,8 @@ def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | 
             state.emit("restart")
         elif is_done:
             return vertex
-        if isinstance(loop, Approach) and (state.is_exact or not state.relaxation.is_approximate):
+        if isinstance(loop, Approach) and state.is_exact:
+            state.earlier_rounds += len(loop.bounds)
             state.relaxation.is_approximate, loop = False, CutLoop(state, 0, state.root_number)
 
 

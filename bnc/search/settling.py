@@ -27,11 +27,13 @@ Search = Callable[[State], None]
 NAME = "region-search"
 _APART = 3e-3, 1.0  # the grain of regions that hardly touch; see `Regions.at`
 _GUESSES = (1e-3, 0.0), (3e-2, 0.2), (0.1, 0.3), (0.15, 0.5)  # these regions may fail to stand alone
-_MARGINS = 1, 2, 4  # rows around a region that are searched with it
+_MARGINS = 1, 2, 4  # rows around a guessed region that are searched with it
+_MARGINS_APART = 6, 12, 24  # the next one after each search that a cheaper solution ended
 _SMALL = 100  # columns in a region's cut; a small neighbour is searched along with the region
 _LARGEST_SHARE, _LARGEST_GUESS = 0.9, 0.35  # of the columns
 _GUESS_NODES = 6
 _MOST_EXCESS = 6  # of the incumbent over the cut of a guessed region; more means that its border leaks
+_EARLIER_ROUNDS = 24
 _SAME_SHARE = 0.9
 _MOST_WASTE = 0.15, 0.5  # of the search's work, for guesses: as a rule, and when the alternative is a tree
 
@@ -42,6 +44,7 @@ class Settler:
     def __init__(self, state: State, search: Search) -> None:
         self._state, self._search = state, search
         self._waste, self._work_at_start = 0, state.run.stats.work
+        self._failures = 0
         self._tried: list[tuple[float, Bools]] = []
 
     def cut(self, vertex: Vertex, is_last_chance: bool) -> Rows | None:
@@ -49,7 +52,8 @@ class Settler:
         state, run = self._state, self._state.run
         if state.best_known is None or run.witness or not run.lattice.step:
             return None
-        zones = [(zone, np.inf) for zone in _zones(state, vertex, _APART, max(_MARGINS), _LARGEST_SHARE)]
+        margin = _MARGINS_APART[min(self._failures, len(_MARGINS_APART) - 1)]
+        zones = [(zone, np.inf) for zone in _zones(state, vertex, _APART, margin, _LARGEST_SHARE)]
         guesses, most_waste = list(product(_GUESSES, _MARGINS)), _MOST_WASTE[is_last_chance]
         if self._may_guess(most_waste):
             for grain, margin in guesses if is_last_chance else [guesses[run.rng.integers(len(guesses))]]:
@@ -60,10 +64,13 @@ class Settler:
             if not self._is_new(zone) or (nodes < np.inf and not self._may_guess(most_waste)):
                 continue
             self._tried.append((state.cutoff, state.scope.spread(zone)))
-            work = run.stats.work
+            work, cutoff = run.stats.work, state.cutoff
             if cut := _settle(state, vertex, zone, self._search, nodes):
                 return cut
-            self._waste += run.stats.work - work
+            if nodes < np.inf:
+                self._waste += run.stats.work - work
+            elif state.cutoff == cutoff:
+                self._failures += 1
             state.check_stop()
         return None
 
@@ -118,7 +125,7 @@ def _settle(state: State, vertex: Vertex, zone: Bools, search: Search, nodes: fl
     depth, last_node = state.role.depth + 1, state.run.stats.nodes + nodes
     role = Role(state, -np.inf, False, None, state.root_number, depth, last_node, is_zone=True)
     with state.child(role, vertex, box, np.clip(values, state.lower, state.upper), elsewhere) as child:
-        is_complete = False
+        is_complete, child.earlier_rounds = False, _EARLIER_ROUNDS
         with suppress(GivenUp):
             search(child)
             is_complete = True

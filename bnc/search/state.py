@@ -86,11 +86,13 @@ class State:
         """Of the main search: the cuts and bounds when the root was left, in the model's columns."""
         self.nodes = self.open_nodes = 0
         self.root_number = 0 if role.allowance else next(run.node_numbers)
+        self.earlier_rounds = 0
+        """Those of other cut loops whose cuts the root has taken over. Separators count on from there."""
         self.is_root_slow = False
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
         self.spent, self.misses = Counter[str](), Counter[str]()
         """By plug-in: its work, and its calls in a row that worked without finding a better solution."""
-        self.is_exact = not (role.is_main or role.is_zone)
+        self.is_exact = not ((role.is_main or role.is_zone) and run.approximates(model))
         """Whether its LPs are for the simplex method from now on. Those of a tree always are."""
         self._owned = scope.columns
         self._constant = offset
@@ -106,7 +108,7 @@ class State:
     def _load(self, scope: Scope, model: Model, offset: float) -> None:
         run = self.run
         seed = int(run.rng.integers(2**31))
-        kind = ApproximateRelaxation if run.approximates(model) and not self.is_exact else Relaxation
+        kind = Relaxation if self.is_exact else ApproximateRelaxation
         self.relaxation = kind(model, run.lp_factory, seed, run.should_stop, run.stats)
         self.scope, self.model, self.offset = scope, model, offset
         self.lower, self.upper = model.lower, model.upper

@@ -33,7 +33,7 @@ def eager(monkeypatch):
     monkeypatch.setattr(settling, "_SMALL", 3)
     monkeypatch.setattr(settling, "_LARGEST_GUESS", 0.7)
     monkeypatch.setattr(approach, "_SETTLING_PACE", float("inf"))
-    monkeypatch.setattr(approach.Approach, "_pace", lambda loop: 1 if len(loop.bounds) < 8 else 0)
+    monkeypatch.setattr(approach.Approach, "_pace", lambda loop, *_: 1 if len(loop.bounds) < 8 else 0)
 
 
 def kept(result):
