@@ -7,6 +7,7 @@ zero. Presolve, cuts and heuristics keep their defaults, except where lazy rows 
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,10 @@ from cpds.campaign import Answer
 from cpds.config import Config
 from cpds.heuristics.greedy import construct
 from cpds.models import build
+from cpds.monitoring import Placement
 from cpds.reductions import unmonitorable
 from cpds.result import Status
+from cpds.solving.plan import Plan
 
 
 class Problem:
@@ -244,6 +247,23 @@ def highs(instance: Instance, config: Config) -> Answer:
             return problem.answer(stopped, bound, nodes=nodes, version=f"HiGHS {solver.version()}")
         problem.lazy["kept"] += sum(map(len, batches))
         rows = Rows.stack([rows, *batches])
+
+
+def highs_on_parts(instance: Instance, config: Config) -> Answer:
+    """HiGHS's MIP solver on what our reductions leave, in the batches that our engine gets."""
+    started = time.perf_counter()
+    if len(unmonitorable(instance)):
+        return Answer("infeasible", None, None)
+    plan = Plan.of(instance, config)
+    for batch in plan.batches:
+        left = config.time_limit and max(config.time_limit - (time.perf_counter() - started), 1e-3)
+        answer = highs(batch.instance, replace(config, time_limit=left))
+        batch.bound = max(batch.bound, answer.lower_bound or 0)
+        if isinstance(found := answer.placement, Placement) and found.cost(batch.instance) < batch.objective:
+            batch.placement = found
+    best = plan.best()
+    is_proved = best is not None and best.cost(instance) == plan.bound
+    return Answer("optimal" if is_proved else "time_limit", best, int(plan.bound))
 
 
 def gurobi(instance: Instance, config: Config) -> Answer:

@@ -45,7 +45,7 @@ def sizes(network: Network) -> Cells:
     table: Cells = [["network", "buses", "k = 0", "k = 1", "k = 2", "k = 3", "k*", "k = k*", "ms"]]
     totals = np.zeros((5, 2), np.int64)
     for entry in tomllib.loads((HERE / "paper" / "instances.toml").read_text(encoding="utf-8"))["networks"]:
-        name, k_star = Path(entry["network"]).stem, int(entry["k"].partition("..")[2])
+        name, k_star = entry["network"].removeprefix("benchmark:"), int(entry["k"].partition("..")[2])
         cells, slowest = [], 0.0
         for total, k in zip(totals, (0, 1, 2, 3, k_star), strict=True):
             instance = network(name).with_k(k)

@@ -1,9 +1,10 @@
 """Rewrite the tables of docs/performance.md.
 
-With a folder that holds one campaign folder for each file here as argument, first replace the stored
-results and the placements.
+With a folder of campaign folders as argument, first replace the stored results of those, and the placements.
+A folder NAME-earlier holds the campaign NAME as the first release ran it.
 """
 
+import csv
 import json
 import sys
 from collections import defaultdict
@@ -19,7 +20,12 @@ from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
 PAGE = DOCS / "performance.md"
-CAMPAIGNS = ("all", "long", "peers", "components", "components-hard", "scale")
+EARLIER = ("all", "continental", "everywhere", "perturbed")
+CAMPAIGNS = (
+    *EARLIER,
+    *(f"{name}-earlier" for name in EARLIER),
+    *("long", "usa", "threads", "uncapacitated", "peers", "parts", "components", "components-hard", "scale"),
+)
 OPEN = read_bounds(HERE / "open.csv")
 
 
@@ -53,11 +59,12 @@ def bounds(run: Run) -> str:
 
 def seeds() -> Cells:
     cells: Cells = [["seed", "proved", "within 1 s", "within 10 s", "median, s", "largest gap", "peak MB"]]
-    for seed, runs in grouped(runs_of("all"), lambda run: run.seed).items():
+    samples = grouped(runs_of("all"), lambda run: f"{run.seed}, shuffled" if run.seed else "0")
+    for seed, runs in (samples | {"0, first release": runs_of("all-earlier")}).items():
         times = [charged(run) for run in runs]
         cells.append(
             [
-                f"{seed}, shuffled" if seed else seed,
+                seed,
                 f"{proved(runs)} of {len(runs)}",
                 *(sum(time <= limit for time in times) for limit in (1, 10)),
                 f"{median(times):.3f}",
@@ -80,15 +87,77 @@ def networks() -> Cells:
 
 
 def hard() -> Cells:
-    """The instances that the authors left open, and those that needed the long limit."""
+    """The instances that the authors left open, and those that take over 10 s."""
     long = {Case(run.network, run.k): run for run in runs_of("long")}
     cells: Cells = [["network", "k", "authors' bounds", "ours", "seconds"]]
     for first in runs_of("all"):
         case = Case(first.network, first.k)
-        if first.seed == 0 and (case in OPEN or case in long):
-            run, known = long.get(case, first), OPEN.get(case)
+        if first.seed == 0 and (case in OPEN or charged(first) > 10):
+            run, known = first if first.status == "optimal" else long.get(case, first), OPEN.get(case)
             theirs = f"{known.lower:.0f}–{known.upper:.0f}" if known else "closed"
             cells.append([run.network, run.k, theirs, bounds(run), f"{charged(run):.2f}"])
+    return cells
+
+
+def _channels(run: Run) -> object:
+    return "unlimited" if run.k is None else run.k
+
+
+def _beside_earlier(campaign: str, more: Iterable[Run] = ()) -> Cells:
+    earlier = {Case(run.network, run.k): run for run in runs_of(f"{campaign}-earlier")}
+    cells: Cells = [["network", "k", "bounds", "seconds", "peak MB", "first release", "its seconds"]]
+    for run in [*runs_of(campaign), *more]:
+        old = earlier.get(Case(run.network, run.k))
+        before = [bounds(old), f"{charged(old):.1f}"] if old else ["", ""]
+        ours = bounds(run), f"{charged(run):.1f}", round(run.memory_mb or 0)
+        cells.append([run.network, _channels(run), *ours, *before])
+    return cells
+
+
+def continental() -> Cells:
+    return _beside_earlier("continental", runs_of("usa"))
+
+
+def everywhere() -> Cells:
+    return _beside_earlier("everywhere")
+
+
+def perturbed() -> Cells:
+    return _beside_earlier("perturbed")
+
+
+def _pairs(campaign: str, headings: list[object], configs: tuple[str, str]) -> Cells:
+    """Each instance's times, in the geometric mean over its seeds, and the second divided by the first."""
+    cells, ratios = [["network", "k", *headings]], []
+    for runs in grouped(runs_of(campaign), lambda run: Case(run.network, run.k)).values():
+        samples = [[run for run in runs if run.config == config] for config in configs]
+        times = [geometric_mean(map(charged, sample)) for sample in samples]
+        ratios.append(times[1] / times[0])
+        shown = [
+            f"{'> ' * (proved(own) < len(own))}{time:.2f}" for own, time in zip(samples, times, strict=True)
+        ]
+        cells.append([runs[0].network, runs[0].k, *shown, f"{ratios[-1]:.1f}"])
+    return [*cells, ["**geometric mean**", "", "", "", f"**{geometric_mean(ratios):.1f}**"]]
+
+
+def threads() -> Cells:
+    return _pairs("threads", ["two threads, s", "one thread, s", "speed-up"], ("two", "one"))
+
+
+def parts() -> Cells:
+    return _pairs("parts", ["ours, s", "HiGHS, s", "speed-up"], ("default", "highs"))
+
+
+def published() -> Cells:
+    """Against Bläsius and Göttlicher's results."""
+    runs = {run.network: run for run in runs_of("uncapacitated") + runs_of("continental") if run.k is None}
+    cells: Cells = [["network", "buses", "their optimum", "ours", "their seconds", "ours, s"]]
+    for row in csv.DictReader((HERE / "published.csv").read_text(encoding="utf-8").splitlines()):
+        run = runs[row["network"]]
+        if not (run.lower_bound or 0) <= int(row["optimum"]) <= (run.objective or 0):
+            raise SystemExit(f"{run} contradicts the published optimum {row['optimum']}")
+        times = f"{float(row['seconds']):.3f}", f"{charged(run):.3f}"
+        cells.append([run.network, run.buses, row["optimum"], bounds(run), *times])
     return cells
 
 
@@ -122,11 +191,27 @@ def components() -> Cells:
 def scale() -> Cells:
     cells: Cells = [["network", "buses", "k", "bounds", "gap", "seconds", "peak MB"]]
     for run in runs_of("scale"):
-        k, memory = "unlimited" if run.k is None else run.k, round(run.memory_mb or 0)
+        k, memory = _channels(run), round(run.memory_mb or 0)
         cells.append(
             [run.network, run.buses, k, bounds(run), f"{gap(run):.2%}", f"{run.seconds:.1f}", memory]
         )
     return cells
+
+
+TABLES = (
+    seeds,
+    networks,
+    hard,
+    perturbed,
+    continental,
+    scale,
+    everywhere,
+    threads,
+    published,
+    peers,
+    parts,
+    components,
+)
 
 
 def keep_placements(folder: Path) -> None:
@@ -144,9 +229,10 @@ def keep_placements(folder: Path) -> None:
 
 def updated(page: str) -> str:
     runs = [run for campaign in CAMPAIGNS for run in runs_of(campaign)]
-    if faults := contradictions(runs, OPEN) + [f"{run}: {run.status}" for run in runs if run.failed]:
+    comparable = [run for name in CAMPAIGNS if not name.startswith("everywhere") for run in runs_of(name)]
+    if faults := contradictions(comparable, OPEN) + [f"{run}: {run.status}" for run in runs if run.failed]:
         raise SystemExit("\n".join(faults))
-    for table in (seeds, networks, hard, peers, components, scale):
+    for table in TABLES:
         page = with_table(page, table.__name__, table())
     return page
 
@@ -154,6 +240,8 @@ def updated(page: str) -> str:
 if __name__ == "__main__":
     for folder in map(Path, sys.argv[1:2]):
         for name in CAMPAIGNS:
-            store(folder / name, HERE / f"{name}.csv", ["memory_mb", "root_bound"])
-        keep_placements(folder)
+            if (folder / name).is_dir():
+                store(folder / name, HERE / f"{name}.csv", ["memory_mb", "root_bound"])
+        if (folder / "all").is_dir() and (folder / "long").is_dir():
+            keep_placements(folder)
     PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")

@@ -9,7 +9,7 @@ from tests.oracle import SHARED, needs_shared
 
 def test_the_page_shows_the_stored_results():
     page = summarise.PAGE.read_text("utf-8")
-    assert page.count("<!-- table: ") == 6
+    assert page.count("<!-- table: ") == len(summarise.TABLES)
     assert summarise.updated(page) == page
 
 

@@ -38,3 +38,12 @@ def test_a_peer_without_time_says_so(peer):
     instance = load("case118").instance.with_k(2)
     outcome = peer(instance, make_config({"model": "efps", "time_limit": 0})).outcome(instance)
     assert outcome["status"] == "time_limit" and objections(instance, outcome) == []
+
+
+@pytest.mark.parametrize("reductions", [True, False])
+def test_highs_on_the_reduced_parts_agrees_with_brute_force(reductions):
+    for seed in range(16):
+        instance = random_instance(seed, 12).with_k(seed % 3)
+        outcome = peers.highs_on_parts(instance, make_config({"reductions": reductions})).outcome(instance)
+        assert outcome["objective"] == outcome["lower_bound"] == brute_force(instance)
+        assert objections(instance, outcome) == []

@@ -1,5 +1,6 @@
 import networkx as nx
 
+from cpds.io import load
 from experiments import reductions
 
 
@@ -13,3 +14,9 @@ def test_the_script_rewrites_only_the_tables_asked_for(tmp_path, monkeypatch):
     reductions.main([str(tmp_path), "--tables", "times", "--page", str(page)])
     text = page.read_text()
     assert "| wheel | 2 |" in text and "kept" in text and "stale" not in text
+
+
+def test_the_sizes_cover_the_networks_of_the_paper():
+    asked, wheel = set(), load(nx.wheel_graph(8), "all").instance
+    assert len(reductions.sizes(lambda name: asked.add(name) or wheel)) == 28
+    assert len(asked) == 26 and "case300" in asked

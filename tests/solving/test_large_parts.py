@@ -91,3 +91,13 @@ def test_studies_of_cuts_get_exact_optima(monkeypatch, settings):
     monkeypatch.setattr(approach.Approach, "__init__", lambda *_: pytest.fail("approximate rounds began"))
     settings = settings | {"heuristics.merging": False, "heuristics.windows": False}
     assert cpds.solve(areas(0, 3, 9), 2, config=SEARCH_ONLY | settings).stats["lp_iterations"]
+
+
+def test_the_nodes_of_regions_hang_in_the_tree():
+    results = (
+        cpds.solve(areas(seed, 4, 12), 2, config=SEARCH_ONLY | VARIANTS[2], trace=True) for seed in range(20)
+    )
+    result = next(result for result in results if kept(result)["region-search"])
+    numbers = {(node["search"], node["node"]) for node in result.tree}
+    assert len(numbers) == len(result.tree) > 1
+    assert all(node["parent"] is None or (node["search"], node["parent"]) in numbers for node in result.tree)
