@@ -24,7 +24,7 @@ class Parameters:
     cut_age: int = 3
     """A cut leaves the LP for the pool after being slack in this many solves."""
     first_order_columns: int | None = None
-    """From this many columns on, the root begins at approximate LP optima, if all separators accept those."""
+    """A root this wide begins at approximate optima, if all separators and heuristics accept those."""
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "gap_limit", "seed"):

@@ -30,7 +30,7 @@ class _Iterate(NamedTuple):
 
 
 class ApproximateRelaxation(Relaxation):
-    """The simplex method takes LPs that look integral or infeasible, and all once this is switched off."""
+    """The simplex method takes LPs that look integral or infeasible, and all unless `is_approximate`."""
 
     is_approximate = True
 
