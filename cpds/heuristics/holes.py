@@ -212,6 +212,12 @@ def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int
 
 
 @leaf_kernel
+def _weigh_down(buses: Buses, totals: Totals, hole: int) -> None:
+    buses[hole].weight += totals.pace
+    totals.weight += totals.pace
+
+
+@leaf_kernel
 def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, price: Floats) -> None:
     hole = widen(HOLE)
     v = widen(buses[draw(totals, totals.holes)].listed_hole)
@@ -241,6 +247,9 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
             removed = _least_useful_pmu(indptr, indices, buses, totals, price)
         if removed < 0:
             return
+        if price[u] - price[removed] > buses[v].weight:  # too dear even if it opens no hole
+            _weigh_down(buses, totals, v)
+            return
         allowance += price[removed] - price[u]
         _remove_pmu(indptr, indices, buses, totals, trail, removed)
         _toggle_pmu(buses, totals, u)
@@ -266,8 +275,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
     if removed >= 0:
         _toggle_pmu(buses, totals, u)
         _toggle_pmu(buses, totals, removed)
-    buses[v].weight += totals.pace
-    totals.weight += totals.pace
+    _weigh_down(buses, totals, v)
 
 
 @kernel
@@ -286,14 +294,15 @@ def chase(
     `best`, a copy of `buses`, gets the owners and PMUs of the last state without holes.
     `price` is what a PMU costs, on the scale of the weights.
     """
-    totals = state[0]
+    totals, fading = state[0], 0
     trail = np.empty(4 * len(indices) + 16 * len(buses), np.int64)
     for step in range(steps):
         totals.trail = 0
         if totals.holes:
             _step(indptr, indices, buses, totals, trail, price)
             for _ in range(1 + totals.pace // 2):  # old failures fade
-                bus = buses[draw(totals, len(buses))]
+                fading = fading + 1 if fading + 1 < len(buses) else 0
+                bus = buses[fading]
                 faded = (bus.weight - BASE_WEIGHT + 3) // 4
                 bus.weight -= faded
                 totals.weight -= faded * (bus.owner == HOLE)

@@ -74,9 +74,9 @@ class LocalSearch:
         return placement
 
 
-def site_prices(layout: Layout, point: bnc.Point) -> Floats:
+def site_prices(layout: Layout, point: bnc.Point, pulls=_VALUE_PULLS, pushes=_REDUCED_COST_PUSHES) -> Floats:
     """What draws the search towards the LP's sites, on the scale of its weights."""
-    pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
+    pull, push = point.rng.choice(pulls), point.rng.choice(pushes)
     pmus = point.x[layout.s]
     fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
     reduced_costs = point.reduced_costs[layout.s] / layout.instance.typical_price

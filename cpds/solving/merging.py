@@ -6,21 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 import bnc
+from bnc.arrays import Bools
 from cpds.heuristics.local_search import WORK_PER_STEP, completed, improve, site_prices
+from cpds.heuristics.waste import surroundings, waste
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement
 from cpds.solving.neighbourhoods import Neighbourhoods, SolveApart
 
 _PATIENCE, _PATIENCE_PER_ENTRY = 5e7, 1000  # work before the first try: a few cut rounds guide it better
-_VARIANTS = 1, 2, 3
-_STEPS_PER_BUS, _MAX_STEPS = (3, 8), 500_000  # the latter so that limits are kept
-_FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.04, 0.01, 0.6  # a site's odds, relative to its LP value
+_VARIANTS = 1, 1, 2
+_BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the latter so that limits are kept
+_STEPS_PER_BUS = 15, 30
+_PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)
+_FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relative to its LP value
 _UNLIKELY = 0.02  # is added to that value
 _GROWTH, _SHRINKAGE = 1.4, 0.6
 _EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the variants' work, and this more
 _SPARE_WORK = 1e8  # a mixture may take this much more than its variants
-_FRESH_SHARE = 0.4  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
+_FRESH_SHARE = 0.7  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
 _MEMORY, _NOISE = 0.2, 0.5  # in such a rounding: the incumbent's weight, and the width of the random term
 _SWEEP = 0.3  # see `Neighbourhoods`
 
@@ -39,12 +43,15 @@ class Merging(Neighbourhoods):
 
     def _neighbour(self, placement: Placement, point: bnc.Point) -> tuple[Placement | None, int, float]:
         grid, rng, lp = self._grid, point.rng, point.lp
-        steps = min(int(rng.choice(_STEPS_PER_BUS) * (1 + point.active[: grid.num_buses].sum())), _MAX_STEPS)
+        layout = self._formulation.layout
+        wasted = waste(layout, point, self._formulation.encode(placement))
+        inside = surroundings(grid, wasted, rng.choice(_BALLS), _MOST_BUSES, rng)
+        steps = int(rng.choice(_STEPS_PER_BUS) * inside.sum())
         variants, searched = [], 0
         for _ in range(rng.choice(_VARIANTS)):
             is_fresh = self._kick == _MOST_KICK and rng.random() < _FRESH_SHARE
-            start = (is_fresh and self._rounded(placement, point)) or self._kicked(placement, point)
-            prices = site_prices(self._formulation.layout, point)
+            start = (is_fresh and self._rounded(placement, point, inside)) or self._kicked(placement, point, inside)
+            prices = site_prices(layout, point, _PULLS, _PUSHES)
             variant, taken = improve(grid, start, prices, steps * (1 + is_fresh), 0, rng)
             variants.append(variant)
             searched += WORK_PER_STEP * taken
@@ -60,19 +67,19 @@ class Merging(Neighbourhoods):
         # Far above the bound, failing says little about the incumbent.
         return best, work + searched, _SWEEP / max(1, lp.cutoff - lp.bound) ** 2
 
-    def _kicked(self, placement: Placement, point: bnc.Point) -> Placement:
+    def _kicked(self, placement: Placement, point: bnc.Point, inside: Bools) -> Placement:
         sites = self._formulation.layout.s
-        odds = self._kick * (point.x[sites] + _UNLIKELY) * point.active[sites]
+        odds = self._kick * (point.x[sites] + _UNLIKELY) * (point.active[sites] & inside)
         return Placement(placement.pmu | (point.rng.random(len(sites)) < odds), placement.channel)
 
-    def _rounded(self, placement: Placement, point: bnc.Point) -> Placement | None:
-        layout = self._formulation.layout
+    def _rounded(self, placement: Placement, point: bnc.Point, inside: Bools) -> Placement | None:
+        layout, memory = self._formulation.layout, np.where(inside, _MEMORY, 1)
         pmus, channels = point.x[layout.s], layout.values(layout.watch, point.x)
         noise = _NOISE * (point.rng.random(len(pmus)) - 0.5) * (pmus > _UNLIKELY)
         return completed(
             self._grid,
-            pmus + _MEMORY * (placement.pmu - pmus) + noise,
-            channels + _MEMORY * (placement.channel - channels),
+            pmus + memory * (placement.pmu - pmus) + noise * inside,
+            channels + memory[self._grid.tails] * (placement.channel - channels),
         )
 
 
