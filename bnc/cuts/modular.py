@@ -22,6 +22,7 @@ _ZERO = 1e-6
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
 # At approximate points, which have far more fractional columns than a vertex:
 _DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
+X = dict(sl=.5, fsl=0, vw=100, nz=.5, fvw=100, fnz=.5, p=.5, r=12, ex=4000)
 _EARLY_ROUNDS = 12  # at the root, these find enough with the first two moduli
 
 
@@ -62,11 +63,15 @@ class ModularCuts:
             tight &= np.abs(lp.duals) > no_cost
             movable = (np.abs(point.reduced_costs) < no_cost) & point.active
             target = system._replace(z=np.maximum(target.z, _FACE_VALUE * movable))
-        rows, fractional = np.flatnonzero(tight), target.z > _ZERO
+        slack = np.where(tight, 0.0, np.maximum(system.slack, _FACE_VALUE))
+        f = "f" * self.whole_face
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
         batches = []
-        for q in moduli if len(rows) else ():
-            multipliers, operations = eliminate(target, point.rng.permutation(rows), fractional, q, length)
+        for q in moduli if tight.any() else ():
+            new = (point.round >= X["r"] or point.depth) and len(x) < X["ex"] and point.rng.random() < X["p"]
+            rows = point.rng.permutation(np.flatnonzero(slack <= (X[f + "sl"] if new else 0)))
+            urgency = X[f + "vw"] * np.exp(X[f + "nz"] * point.rng.normal(size=len(x) + len(rows))) if new else 20.0
+            multipliers, operations = eliminate(target, rows, slack[rows], urgency, q, length)
             batches.append(multipliers)
             lp.count_work(_WORK_PER_OPERATION * operations)
         return system.round(Rows.stack(batches), _MULTIPLES, length, self.max_coefficient)

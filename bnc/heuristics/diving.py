@@ -8,6 +8,7 @@ from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
 from bnc.point import Point
 
+APPROX = 0
 
 @dataclass(frozen=True)
 class Diving:
@@ -30,7 +31,7 @@ class Diving:
 
     def propose(self, point: Point) -> None:
         lp = point.lp
-        if not lp.is_slow or lp.share > self.effort:
+        if (point.tolerance and not APPROX) or not lp.is_slow or lp.share > self.effort:
             return
         rows = lp.rows.take(np.arange(lp.num_model_rows))
         pattern = rows.indptr, rows.indices, *rows.by_column(len(point.x))[:2]

@@ -16,6 +16,7 @@ _STALL, _STALL_IN_A_ZONE = (_WINDOW, 0.04), (20, 0.015)  # rounds and gain; what
 _SIMPLEX_COLUMNS = 4000  # beyond this many, the simplex method is that much longer worth waiting for
 _SETTLING_PACE, _SETTLING_PACE_PER_COLUMN = 0.5, 1e-4  # below either, regions are searched apart
 _ROUNDS_BETWEEN_LOOKS = 3
+_PATIENCE = 0.35
 
 
 class Approach(CutLoop):
@@ -47,5 +48,6 @@ class Approach(CutLoop):
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         own_rounds = rounds - self._first_round.get(entry.name, rounds)
         window, slow = _STALL_IN_A_ZONE if self._state.role.is_zone else _STALL
-        slow *= min(1, _SIMPLEX_COLUMNS / self._state.model.num_columns)
+        if (excess := self._state.model.num_columns / _SIMPLEX_COLUMNS) > 1:
+            window, slow = max(window, int(_PATIENCE * rounds)), slow / excess
         return own_rounds < entry.schedule.root_rounds and self._pace(window) >= slow

@@ -142,7 +142,7 @@ class HeuristicSettings:
     """Its share of the work on LPs."""
     windows: bool = True
     """In the model `strong`: keep the PMUs outside a ball of buses, and solve the inside on its own."""
-    windows_effort: float = field(default=0.3, metadata={"minimum": 0})
+    windows_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
     merging: bool = True
     """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""

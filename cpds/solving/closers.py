@@ -13,6 +13,8 @@ from cpds.solving.neighbourhoods import SolveApart
 from cpds.solving.windows import Windows
 
 _EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
+_WW = 1.0
+ALL = 0
 _LARGE = 4000  # buses
 _LESSER_SHARE = 0.25
 
@@ -31,7 +33,7 @@ def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, so
     if has_merging(grid, config):
         solver.add_heuristic(Merging(formulation, heuristics.merging_effort, solve), name="merging")
     if _has_windows(grid, config):
-        effort = heuristics.windows_effort * (_LESSER_SHARE if has_merging(grid, config) else 1)
+        effort = heuristics.windows_effort * (_WW if has_merging(grid, config) else 1)
         solver.add_heuristic(Windows(formulation, effort, solve), name="windows")
 
 
@@ -45,7 +47,7 @@ def sharing_effort(grid: Instance, config: Config) -> Config:
 
 def has_merging(grid: Instance, config: Config) -> bool:
     is_on = _counts_pmus(grid, config) and config.heuristics.enabled and config.heuristics.merging
-    return is_on and not _has_swaps(grid, config)
+    return is_on and (ALL > 1 or not _has_swaps(grid, config))
 
 
 def _counts_pmus(grid: Instance, config: Config) -> bool:
@@ -63,4 +65,4 @@ def _has_swaps(grid: Instance, config: Config) -> bool:
 
 def _has_windows(grid: Instance, config: Config) -> bool:
     is_on = config.model == "strong" and config.heuristics.enabled and config.heuristics.windows
-    return is_on and (grid.num_buses > _LARGE or not _has_swaps(grid, config))
+    return is_on and (ALL or grid.num_buses > _LARGE or not _has_swaps(grid, config))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import bnc
 from cpds.config.schema import Config
 
-_FIRST_ORDER_COLUMNS = 2000  # below this, the simplex method is as quick
+_FIRST_ORDER_COLUMNS = 1200  # below this, the simplex method is as quick
 
 
 def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:

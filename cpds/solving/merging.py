@@ -26,7 +26,7 @@ _EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the
 _SPARE_WORK = 1e8  # a mixture may take this much more than its variants
 _FRESH_SHARE = 0.7  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
 _MEMORY, _NOISE = 0.2, 0.5  # in such a rounding: the incumbent's weight, and the width of the random term
-_SWEEP = 0.3  # see `Neighbourhoods`
+_SWEEP = 1  # see `Neighbourhoods`
 
 
 class Merging(Neighbourhoods):
@@ -64,8 +64,7 @@ class Merging(Neighbourhoods):
         )
         merged = found and Placement(found.pmu, found.channel | shared.channel)
         best = min(filter(None, [merged, *variants]), key=lambda option: option.size)
-        # Far above the bound, failing says little about the incumbent.
-        return best, work + searched, _SWEEP / max(1, lp.cutoff - lp.bound) ** 2
+        return best, work + searched, _SWEEP * inside.mean() ** 2
 
     def _kicked(self, placement: Placement, point: bnc.Point, inside: Bools) -> Placement:
         sites = self._formulation.layout.s

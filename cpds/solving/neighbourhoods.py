@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 import bnc
 from bnc.arrays import Floats
 from cpds.instance import Instance
@@ -14,6 +16,8 @@ SolveApart = Callable[[Instance, int, Callable[[bnc.Point], bool]], tuple[Placem
 
 _WORK_PER_SOLVE, _WORK_PER_BUS = 5e6, 1000  # for the reductions and the set-up
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
+_DOUBT = (0.2, 0.5, 0.8), (0.3, 0.8, 1.6)
+_EARLY = 20
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it
 _FRUITLESS_SWEEPS = 3  # so many halve the effort
 
@@ -28,14 +32,19 @@ class Neighbourhoods(ABC):
 
     def __init__(self, formulation: Formulation, effort: float, solve: SolveApart, patience: float) -> None:
         self._formulation, self._grid = formulation, formulation.layout.instance
-        self._effort, self._solve, self._patience = effort, solve, patience
+        self._effort, self._solve = effort, solve
+        self._paid, self._earned = patience, 0.0  # the search's work so far, and what it has given
         self._placement: Placement | None = None
         self._set_up_work = int(_WORK_PER_SOLVE + _WORK_PER_BUS * self._grid.num_buses)
-        self._debt, self._work = 0.0, 0
+        self._debt, self._work, self._calls = 0.0, 0, 0
         self._sweeps = 0.0  # over the part, since the last success
 
     def propose(self, point: bnc.Point) -> Floats | None:
-        earned, lp, grid = self._effort * (point.work - self._patience), point.lp, self._grid
+        lp, grid = point.lp, self._grid
+        doubt = np.interp((lp.cutoff - lp.bound) / grid.typical_price, *_DOUBT) if self._calls > _EARLY or lp.is_slow else _DOUBT[1][0]
+        self._calls += 1
+        self._earned += doubt * self._effort * max(0, point.work - self._paid)
+        self._paid, earned = max(self._paid, point.work), self._earned
         if earned <= self._debt or lp.incumbent is None:
             return None
         placement = self._formulation.layout.decode(lp.incumbent)
@@ -61,7 +70,8 @@ class Neighbourhoods(ABC):
                     break
             else:
                 self._debt += work * (1 + self._sweeps / _FRUITLESS_SWEEPS)
-                self._sweeps += swept
+                # Far above the bound, failing says little about the incumbent.
+                self._sweeps += swept / max(1, (lp.cutoff - lp.bound) / grid.typical_price) ** 2
             lp.check_stop()
         return None
 
