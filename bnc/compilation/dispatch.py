@@ -1,13 +1,12 @@
 """Whether a call of a kernel is interpreted, or runs machine code from the cache or from the compiler."""
 
-import gc
 import multiprocessing
 import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Literal, get_args
@@ -23,6 +22,7 @@ from bnc.compilation.callees import Callee
 from bnc.compilation.clock import paused
 from bnc.compilation.inspection import call_tree, codes
 from bnc.compilation.interpreter import Abandoned, Interpreter
+from bnc.garbage import without_collections
 
 Mode = Literal["auto", "compiled", "interpreted"]
 Signature = tuple[Any, ...]
@@ -171,7 +171,7 @@ class Kernel(CPUDispatcher):
             return self.overloads[signature].entry_point if signature in self.overloads else None
 
     def _build(self, signature: Signature, compile_it: Callable[[], Any]) -> Callable[..., Any]:
-        with _without_collections():
+        with without_collections():  # they would take a tenth of the time
             entry_point = compile_it()
         if (entry := self._variant(signature).entry) and signature in self.overloads:
             entry.save(self.overloads[signature])
@@ -191,15 +191,3 @@ def _values(args: tuple[Any, ...]) -> tuple[Any, ...]:
 def _announce() -> None:
     if multiprocessing.parent_process() is None:
         print(_NOTICE, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """numba makes so many objects that looking for garbage among them takes a tenth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -24,7 +24,7 @@ _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
 _PACES = 1, 3, 6
 _HEATS = 0.2, 0.5, 1.0  # in typical prices
 _REBUILDING_STEP = 4  # it takes as long as this many other steps
-_EARLY_WORK, _LATE_SHARE = 3e8, 0.2
+_EARLY_WORK, _LATE_SHARE = 3e8, 0.12
 _REPAIR_STEPS_PER_BUS = 30
 _SPARSE = 50  # mean squared degree; beyond it, steps get longer
 

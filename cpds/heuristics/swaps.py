@@ -1,7 +1,8 @@
 """A search for grids in which propagations run far, so that a PMU is worth what its avalanche lights.
 
 With one PMU fewer than the best placement has, each step takes a PMU away, recomputes all that is monitored,
-and puts it back wherever a sample of sites lights the most, give or take some noise.
+and puts it back wherever a sample of sites lights the most, give or take some noise. Buses that stay
+dark gain weight, and sites pay for their reduced costs.
 """
 
 import numpy as np
@@ -15,8 +16,11 @@ from cpds.monitoring import Placement
 from cpds.separation.closure import darkness, switch_on, undo
 
 _MIN_ZERO_INJECTION = 0.75
-_SAMPLES = 20
-_NOISES = 1.2, 2.5, 5.0  # in buses
+_SAMPLES = 30
+_NOISES = 1.5, 2.5  # in buses, like the next three
+_PUSHES, _PULL = (40.0, 70.0), 3.0  # the price of a unit of reduced cost, and of an LP value of 0
+_DEAR = 10.0  # a site of a higher price is seldom tried
+_WEIGHT_STEP, _FADE_PER_BUS = 0.0015, 1e-9  # a dark bus gains the first in a step; the second is per bus lit
 _WORK_PER_BUS = 6
 _LEAST_WORK, _MOST_WORK = 1e7, 3e8  # of a call
 _MODULUS = 2**31 - 1
@@ -28,6 +32,8 @@ class Swaps:
     def __init__(self, formulation: Formulation, effort: float) -> None:
         self._formulation, self._effort = formulation, effort
         self._current: Placement | None = None
+        self._weights = np.ones(formulation.layout.instance.num_buses)
+        self._debt, self._misses = 0.0, 0.0
 
     @staticmethod
     def suits(grid: Instance) -> bool:
@@ -35,23 +41,31 @@ class Swaps:
 
     def propose(self, point: bnc.Point) -> Floats | None:
         layout, lp = self._formulation.layout, point.lp
-        if lp.share >= self._effort or lp.incumbent is None or not lp.has_lazy:
+        if self._debt > self._effort * point.work or lp.incumbent is None or not lp.has_lazy:
             return None
         best = layout.decode(lp.incumbent)
         if self._current is None or best.size <= self._current.size:
             self._current = best
-        work = np.clip(self._effort * point.work, _LEAST_WORK, _MOST_WORK)
+        budget = int(np.clip(self._effort * point.work, _LEAST_WORK, _MOST_WORK) / _WORK_PER_BUS)
+        prices = point.rng.choice(_PUSHES) * point.reduced_costs[layout.s] + _PULL * (1 - point.x[layout.s])
         self._current, found, steps = swap(
-            layout.instance, self._current, int(work / _WORK_PER_BUS), point.rng
+            layout.instance, self._current, budget, point.rng, self._weights, prices
         )
+        self._weights = 1 + (self._weights - 1) * np.exp(-_FADE_PER_BUS * steps)
         lp.count_work(_WORK_PER_BUS * steps)
+        # Far above the bound, failing says little about the incumbent.
+        self._misses = 0 if found else self._misses + 1 / max(1, lp.cutoff - lp.bound) ** 2
+        self._debt += _WORK_PER_BUS * steps * (1 + self._misses)
         return None if found is None else self._formulation.encode(found)
 
 
 def swap(
-    grid: Instance, start: Placement, budget: int, rng: np.random.Generator
+    grid: Instance, start: Placement, budget: int, rng: np.random.Generator, weights: Floats, prices: Floats
 ) -> tuple[Placement, Placement | None, int]:
-    """Where the search stands, the last placement on its way that monitors every bus, and its steps."""
+    """Where the search stands, the last placement on its way that monitors every bus, and its steps.
+
+    It raises the `weights` in place.
+    """
     current = Placement(start.pmu.copy(), start.channel.copy())
     best = Placement(np.zeros_like(start.pmu), np.zeros_like(start.channel))
     dark, around = darkness(grid, grid.monitored)
@@ -71,6 +85,8 @@ def swap(
         current.channel,
         best.pmu,
         best.channel,
+        weights,
+        prices,
         float(rng.choice(_NOISES)),
         int(rng.integers(1, _MODULUS)),
         budget,
@@ -103,6 +119,14 @@ def _draw_channels(
             channel[arc], capacity = True, capacity - 1
 
 
+@leaf_kernel
+def _worth(weights: Floats, lit: Ints, start: int, end: int, noise: float, random: int) -> float:
+    worth = noise * (random // 512 % 1000) / 1000
+    for place in range(start, end):
+        worth += weights[lit[place]]
+    return worth
+
+
 @kernel
 def _swap(
     indptr: Ints,
@@ -119,6 +143,8 @@ def _swap(
     channel: Bools,
     best_pmu: Bools,
     best_channel: Bools,
+    weights: Floats,
+    prices: Floats,
     noise: float,
     random: int,
     budget: int,
@@ -139,7 +165,10 @@ def _swap(
             holes[left] = bus
             left += dark[bus]
         end = switch_on(indptr, indices, zero_injection, dark, around, lit, size, channel, home)
+        for place in range(left):
+            weights[holes[place]] += _WEIGHT_STEP * dark[holes[place]]
         undo(indptr, indices, dark, around, lit, size, end)
+        top = _worth(weights, lit, size, end, noise, random) - prices[home]
         steps += 2 * len(dark)
         if end == wanted:
             is_found, steps = True, steps + len(channel)
@@ -152,7 +181,7 @@ def _swap(
                 pmu[home], sites[moved] = False, sites[count]
                 for arc in range(indptr[home], indptr[home + 1]):
                     channel[arc] = False
-        top, winner, turn = end + noise * (random // 64 % 1000) / 1000, -1, 0
+        winner, turn = -1, 0
         for _ in range(_SAMPLES if end < wanted else 0):
             random = random * 48271 % _MODULUS
             site = hole = holes[random % left]
@@ -161,10 +190,12 @@ def _swap(
             site = home if moved < installed else indices[arc] if arc < indptr[hole + 1] else hole
             if (pmu[site] and site != home) or capacity[site] < (site != hole):
                 continue
+            if prices[site] > _DEAR and random // 64 % 8:
+                continue
             _draw_channels(indptr, indices, dark, given, trial, site, capacity[site], random // 8192)
             end = switch_on(indptr, indices, zero_injection, dark, around, lit, size, trial, site)
             undo(indptr, indices, dark, around, lit, size, end)
-            score = np.inf if end == wanted else end + noise * (random // 64 % 1000) / 1000
+            score = np.inf if end == wanted else _worth(weights, lit, size, end, noise, random) - prices[site]
             steps += 2 * (end - size) + 2
             if score > top:
                 top, winner, turn = score, site, random // 8192

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bnc.arrays import Bools
+from bnc.garbage import without_collections
 from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.io.text import quoted
@@ -72,7 +73,8 @@ def labelled(instance: Instance, placement: Placement) -> dict[Hashable, list[Ha
     arcs = np.flatnonzero(placement.channel)
     heads = list(map(label, instance.indices[arcs].tolist()))
     starts, ends = (np.searchsorted(instance.tails[arcs], pmus, side).tolist() for side in ("left", "right"))
-    watched = [heads[start:end] for start, end in zip(starts, ends, strict=True)]
+    with without_collections():
+        watched = [heads[start:end] for start, end in zip(starts, ends, strict=True)]
     return dict(zip(map(label, pmus.tolist()), watched, strict=True))
 
 

@@ -30,7 +30,7 @@ def capacity(layout: Layout) -> Rows:
         (layout.s, layout.s, -steps.included(layout.instance)),
         (steps.bus, layout.t, steps.first - steps.last - 1),
     )
-    return _sums(layout.instance.tails, layout.w, terms, upper=0)
+    return _sums(len(layout.s), layout.instance.tails, layout.w, terms, upper=0)
 
 
 def upgrade_order(layout: Layout) -> Rows:
@@ -56,14 +56,14 @@ def full_sight(layout: Layout) -> Rows:
 
 def inp(layout: Layout) -> Rows:
     """At most one propagation enters a bus."""
-    return _sums(layout.instance.indices, layout.y, (), upper=1)
+    return _sums(len(layout.s), layout.instance.indices, layout.y, (), upper=1)
 
 
 def outp(layout: Layout, *, strengthened: bool = True) -> Rows:
     """At most one propagation leaves a bus; if `strengthened`, none leaves a PMU with channels enough."""
     buses = np.flatnonzero((layout.full >= 0) & strengthened)
     terms = [(buses, layout.full[buses], np.ones_like(buses))]
-    return _sums(layout.instance.tails, layout.y, terms, upper=1)
+    return _sums(len(layout.s), layout.instance.tails, layout.y, terms, upper=1)
 
 
 def two_cycles(layout: Layout, *, extended: bool = True) -> Rows:
@@ -126,12 +126,12 @@ def pairs(first: Ints, second: Ints, coefficients: tuple[float, float], upper: f
     return Rows.from_csr(indptr, columns, np.tile(coefficients, len(first)), upper=upper)
 
 
-def _sums(buses: Ints, columns: Ints, terms: Iterable[tuple[Ints, Ints, Ints]], upper: float) -> Rows:
+def _sums(count: int, buses: Ints, columns: Ints, terms: Iterable[tuple[Ints, Ints, Ints]], upper: float) -> Rows:
     """Per bus that has any: the sum of its arcs' `columns`, plus its `terms` of bus, column and factor."""
     used = columns >= 0
-    present = np.unique(buses[used])
+    is_present = np.bincount(buses[used], minlength=count) > 0
     arcs = buses[used], columns[used], np.ones(used.sum())
     bus, column, factor = map(np.concatenate, zip(arcs, *terms, strict=True))
-    kept = np.isin(bus, present)
-    row = np.searchsorted(present, bus[kept])
-    return Rows.from_entries(len(present), row, column[kept], factor[kept], upper=upper)
+    kept = is_present[bus]
+    row = np.cumsum(is_present)[bus[kept]] - 1
+    return Rows.from_entries(int(is_present.sum()), row, column[kept], factor[kept], upper=upper)

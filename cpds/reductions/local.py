@@ -43,7 +43,7 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
     fired, journal = _run(instance, records, prices, np.array(enabled), should_stop)
     buses = records[:-1]
     tails, heads = instance.tails, instance.indices
-    monitored, installed, capacity = (buses["monitored"], buses["installed"], buses["capacity"])
+    monitored, installed, capacity = (buses[name].copy() for name in ("monitored", "installed", "capacity"))
 
     kept_arcs, kept = np.ones(len(heads), np.bool_), np.ones(len(buses), np.bool_)
     if "idle_lines" in rules:
@@ -66,9 +66,8 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
     def lift(placement: Placement) -> Placement:
         pmu, channel = installed.copy(), np.zeros(len(heads), np.bool_)
         pmu[kept], channel[kept_arcs] = placement.pmu, placement.channel
-        channel = (channel & ~monitored[heads]) | (buses["watcher"][heads] == tails)
-        overdrawn = np.bincount(tails[channel], minlength=len(pmu)) > buses["real"]
-        return Placement(pmu, channel & ~(overdrawn[tails] & (buses["spare"][tails] == heads)))
+        _spend_channels(records, heads, channel)
+        return Placement(pmu, channel)
 
     counts = Counter(dict(zip(RULES, fired.tolist(), strict=True)))
     counts["idle_lines"] = instance.num_lines - reduced.num_lines
@@ -88,13 +87,27 @@ def _run(
     journal: Any = np.empty((room + 1, 3), np.int32)
     journal[0, 0] = 0
     visits = _ARCS_BETWEEN_STOPS // (MAX_ARCS + int(instance.degree.max(initial=0))) + 1
-    for rules in (enabled[:_FIRST_LATE], enabled):
+    for rules in (enabled & (np.arange(len(enabled)) < _FIRST_LATE), enabled):
         is_left = _visit(buses, instance.indices, prices, rules, True, visits, fired, scratch, journal)
         while is_left and not should_stop():
             is_left = _visit(buses, instance.indices, prices, rules, False, visits, fired, scratch, journal)
         if is_left:
             break
     return fired, journal[1 : journal[0, 0] + 1]
+
+
+@leaf_kernel
+def _spend_channels(buses: Buses, indices: Ints, channel: Bools) -> None:
+    """Add those that the rules have spent, and give back those that stand for a propagation."""
+    for u in range(len(buses) - 1):
+        used, spare = 0, NONE
+        for arc in range(buses[u].start, buses[u].end):
+            near = buses[indices[arc]]
+            channel[arc] = (channel[arc] and not near.monitored) or near.watcher == u
+            used += channel[arc]
+            spare = arc if indices[arc] == buses[u].spare else spare
+        if used > buses[u].real and spare != NONE:
+            channel[spare] = False
 
 
 @leaf_kernel
@@ -118,40 +131,47 @@ def _visit(
         if bus.monitored and not (bus.zero_injection or bus.capacity):
             continue
         noted = journal[0, 0]
-        for rule in range(len(enabled)):
-            if enabled[rule] and _apply(rule, buses, indices, prices, v, scratch, journal):
-                if journal[0, 0] == noted:
-                    note(journal, v, v)
-                for row in range(noted + 1, journal[0, 0] + 1):
-                    journal[row, 0] = rule
-                fired[rule] += 1
-                push(buses, v)
-                break
+        rule = _apply(enabled, buses, indices, prices, v, scratch, journal)
+        if rule != NONE:
+            if journal[0, 0] == noted:
+                note(journal, v, v)
+            for row in range(noted + 1, journal[0, 0] + 1):
+                journal[row, 0] = rule
+            fired[rule] += 1
+            push(buses, v)
     return buses[-1].next != NONE
 
 
 @leaf_kernel
 def _apply(
-    rule: int, buses: Buses, indices: Ints, prices: Ints, v: int, scratch: Ints, journal: Ints
-) -> bool:
-    if rule == 0:
-        return propagation(buses, indices, v)
-    if rule == 1:
-        return enough_channels(buses, indices, prices, v)
-    if rule == 2:
-        return unreachable(buses, indices, v)
-    if rule == 3:
-        return load_leaf(buses, indices, prices, v)
-    if rule == 4:
-        return zero_injection_leaf(buses, indices, prices, v)
-    if rule == 5:
-        return twin_leaves(buses, indices, v, journal)
-    if rule == 6:
-        return last_channel(buses, indices, prices, v)
-    if rule == 7:
-        return single_channel(buses, indices, prices, v)
-    if rule == 8:
-        return clique(buses, indices, prices, v)
-    if rule == 9:
-        return dominated_sites(buses, indices, prices, v, scratch, journal)
-    return necessary_site(buses, indices, prices, v, scratch)
+    enabled: Bools, buses: Buses, indices: Ints, prices: Ints, v: int, scratch: Ints, journal: Ints
+) -> int:
+    """The first rule that fires, or `NONE`. The tests here only spare calls, which cost more than most rules."""
+    bus = buses[v]
+    if enabled[0] and bus.dark == 1 and propagation(buses, indices, v):
+        return 0
+    if enabled[1] and bus.installed and enough_channels(buses, indices, prices, v):
+        return 1
+    if bus.active <= 1 and not bus.monitored:
+        if enabled[2] and unreachable(buses, indices, v):
+            return 2
+        if enabled[3] and load_leaf(buses, indices, prices, v):
+            return 3
+        if enabled[4] and zero_injection_leaf(buses, indices, prices, v):
+            return 4
+        if enabled[5] and twin_leaves(buses, indices, v, journal):
+            return 5
+    if enabled[6] and bus.zero_injection and last_channel(buses, indices, prices, v):
+        return 6
+    if bus.installed or not bus.capacity:
+        return NONE
+    if enabled[7] and bus.monitored and single_channel(buses, indices, prices, v):
+        return 7
+    if enabled[8] and clique(buses, indices, prices, v):
+        return 8
+    if bus.capacity == bus.dark:
+        if enabled[9] and dominated_sites(buses, indices, prices, v, scratch, journal):
+            return 9
+        if enabled[10] and necessary_site(buses, indices, prices, v, scratch):
+            return 10
+    return NONE

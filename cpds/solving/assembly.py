@@ -8,7 +8,7 @@ from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation.registry import grid_separators
-from cpds.solving.closers import has_merging
+from cpds.solving.closers import outdoes_local_search
 from cpds.solving.generic import add_generic_heuristics, engine_parameters, generic_separators
 
 _BRANCHING: dict[str, bnc.BranchingRule] = {
@@ -59,7 +59,7 @@ def make_solver(
 
 def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
     if config.heuristics.local_search:
-        gives_way = has_merging(formulation.layout.instance, config)
+        gives_way = outdoes_local_search(formulation.layout.instance, config)
         search = LocalSearch(formulation, config.heuristics.local_search_effort, gives_way)
         solver.add_heuristic(search, name="local-search")
     add_generic_heuristics(solver, config)

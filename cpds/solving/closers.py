@@ -1,7 +1,5 @@
 """The plug-ins for the last PMUs of the default model. Each suits some parts only."""
 
-from dataclasses import replace
-
 import bnc
 from cpds.config.schema import Config
 from cpds.heuristics.swaps import Swaps
@@ -13,10 +11,7 @@ from cpds.solving.neighbourhoods import SolveApart
 from cpds.solving.windows import Windows
 
 _EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
-_WW = 1.0
-ALL = 0
 _LARGE = 4000  # buses
-_LESSER_SHARE = 0.25
 
 
 def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart) -> None:
@@ -30,24 +25,21 @@ def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, so
         solver.add_separator(Exhaustion(formulation.layout), _EVERYWHERE, name="exhaustion")
     if _has_swaps(grid, config):
         solver.add_heuristic(Swaps(formulation, heuristics.swaps_effort), name="swaps")
-    if has_merging(grid, config):
+    if _has_merging(grid, config):
         solver.add_heuristic(Merging(formulation, heuristics.merging_effort, solve), name="merging")
     if _has_windows(grid, config):
-        effort = heuristics.windows_effort * (_WW if has_merging(grid, config) else 1)
-        solver.add_heuristic(Windows(formulation, effort, solve), name="windows")
+        solver.add_heuristic(Windows(formulation, heuristics.windows_effort, solve), name="windows")
 
 
-def sharing_effort(grid: Instance, config: Config) -> Config:
-    """The local search gives way where another heuristic does its job better."""
-    if not (_has_swaps(grid, config) or (_has_windows(grid, config) and grid.num_buses > _LARGE)):
-        return config
-    effort = _LESSER_SHARE * config.heuristics.local_search_effort
-    return replace(config, heuristics=replace(config.heuristics, local_search_effort=effort))
+def outdoes_local_search(grid: Instance, config: Config) -> bool:
+    """Whether, after a while, another heuristic does its job better."""
+    is_large = _has_windows(grid, config) and grid.num_buses > _LARGE
+    return is_large or _has_swaps(grid, config) or _has_merging(grid, config)
 
 
-def has_merging(grid: Instance, config: Config) -> bool:
+def _has_merging(grid: Instance, config: Config) -> bool:
     is_on = _counts_pmus(grid, config) and config.heuristics.enabled and config.heuristics.merging
-    return is_on and (ALL > 1 or not _has_swaps(grid, config))
+    return is_on and not _has_swaps(grid, config)
 
 
 def _counts_pmus(grid: Instance, config: Config) -> bool:
@@ -65,4 +57,4 @@ def _has_swaps(grid: Instance, config: Config) -> bool:
 
 def _has_windows(grid: Instance, config: Config) -> bool:
     is_on = config.model == "strong" and config.heuristics.enabled and config.heuristics.windows
-    return is_on and (ALL or grid.num_buses > _LARGE or not _has_swaps(grid, config))
+    return is_on and (grid.num_buses > _LARGE or not _has_swaps(grid, config))

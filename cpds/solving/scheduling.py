@@ -20,7 +20,7 @@ from cpds.models.size import seconds_to_build
 from cpds.monitoring import Placement
 from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
-from cpds.solving.closers import add_closers, sharing_effort
+from cpds.solving.closers import add_closers
 from cpds.solving.plan import Plan
 from cpds.solving.statistics import engine_statistics
 from cpds.solving.tally import Tally
@@ -87,7 +87,7 @@ class _Job:
 
     def run(self, time_share: float, racer: int | None = None) -> None:
         batch, tally = self._batch, self._tally
-        config = sharing_effort(batch.instance, _config_of(racer, self._config))
+        config = _config_of(racer, self._config)
         if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
             return
         formulation = build(batch.instance, config)

@@ -1,7 +1,6 @@
 """The `stats` of a result."""
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 import bnc
@@ -45,7 +44,7 @@ def statistics(plan: Plan | None, tally: Tally) -> dict[str, Any]:
         "parts": len(simplified.parts) if simplified else 0,
         "reductions": simplified.stats if simplified else {},
         "plugins": {
-            name: asdict(record) | {"seconds": round(record.seconds, 4), "gain": round(record.gain, 4)}
+            name: vars(record) | {"seconds": round(record.seconds, 4), "gain": round(record.gain, 4)}
             for name, record in engine.plugins.items()
         },
     }

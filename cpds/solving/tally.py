@@ -5,14 +5,23 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import bnc
+from bnc.events import EventKind
 from bnc.jit import clock
 from cpds.config.schema import Config
 from cpds.costs import Amount, plain
+
+
+class _Part(NamedTuple):
+    bound: float
+    objective: float
+    nodes: int = 0
+    open_nodes: int = 0
+    num_cuts: int = 0
 
 
 class Tally:
@@ -37,7 +46,7 @@ class Tally:
         self.seconds_off = 0.0
         self._log = bnc.Log() if log else None
         self._lock = threading.Lock()
-        self._latest: dict[int, bnc.Event] = {}
+        self._parts: list[_Part] = []
         self._offset, self._known_bound, self._known_objective = 0, 0, math.inf
         self.progress: list[dict[str, Any]] = []
         self.trace: list[dict[str, Any]] = []
@@ -47,22 +56,8 @@ class Tally:
     ) -> None:
         """`ranges` are the parts' first bounds and objectives; the `known` ones concern the whole."""
         self._offset, self._known_bound, self._known_objective = offset, known_bound, known_objective
-        self._latest = {
-            part: bnc.Event(
-                kind="incumbent",
-                seconds=0,
-                nodes=0,
-                open_nodes=0,
-                bound=bound,
-                objective=objective,
-                num_cuts=0,
-            )
-            for part, (bound, objective) in enumerate(ranges)
-        }
-        blank = bnc.Event(
-            kind="incumbent", seconds=0, nodes=0, open_nodes=0, bound=0, objective=0, num_cuts=0
-        )
-        self._publish(replace(blank, source="start" if known_objective < math.inf else "greedy"))
+        self._parts = [_Part(bound, objective) for bound, objective in ranges]
+        self._publish("incumbent", "start" if known_objective < math.inf else "greedy")
 
     @property
     def seconds(self) -> float:
@@ -96,50 +91,52 @@ class Tally:
 
     def update(self, part: int, event: bnc.Event) -> None:
         with self._lock:
-            before = self._latest[part]
+            before = self._parts[part]
             bound, objective = max(before.bound, event.bound), min(before.objective, event.objective)
-            self._latest[part] = replace(event, bound=bound, objective=objective)
+            self._parts[part] = _Part(bound, objective, event.nodes, event.open_nodes, event.num_cuts)
             if event.kind == "round" and self._config.trace:
                 self._add_to_trace(part, event)
-            is_news = objective < before.objective or event.kind == "restart"
-            self._publish(event if is_news else replace(event, kind="node", source=""), part)
+            if objective < before.objective or event.kind == "restart":
+                self._publish(event.kind, event.source, event.num_cuts, part)
+            else:
+                self._publish("node", "", event.num_cuts, part)
 
     def finish(self, bound: float, objective: float) -> None:
-        if self._latest:
-            total = self._total(next(iter(self._latest.values())), None)
-            self._show(replace(total, kind="finish", source="", bound=bound, objective=objective))
+        if self._parts:
+            self._show("finish", "", self._parts[0].num_cuts, bound, objective)
         for entry in self.progress:  # the check of users' cuts may have taken a bound back
             if entry["lower_bound"] is None or entry["lower_bound"] > bound * float(self._unit):
                 entry["lower_bound"] = self._amount(bound)
         self._add_to_progress(bound, objective)
 
-    def _total(self, event: bnc.Event, moving: int | None) -> bnc.Event:
-        """The bounds of all parts but the `moving` one are rounded up."""
-        events = self._latest
-        bound = self._offset + sum(
-            e.bound if part == moving else round_up(e.bound) for part, e in events.items()
-        )
-        return replace(
-            event,
-            seconds=self.seconds,
-            nodes=sum(e.nodes for e in events.values()),
-            open_nodes=sum(e.open_nodes for e in events.values()),
-            bound=max(self._known_bound, bound),
-            objective=min(self._known_objective, self._offset + sum(e.objective for e in events.values())),
-        )
+    def _bounds(self, moving: int | None) -> tuple[float, float]:
+        """The bound and the objective. The bounds of all parts but the `moving` one are rounded up."""
+        parts = self._parts
+        bound = sum(p.bound if index == moving else round_up(p.bound) for index, p in enumerate(parts))
+        objective = sum(part.objective for part in parts)
+        return max(self._known_bound, self._offset + bound), min(self._known_objective, self._offset + objective)
 
-    def _publish(self, event: bnc.Event, moving: int | None = None) -> None:
-        total = self._total(event, moving)
-        self._show(total)
-        self._add_to_progress(round_up(total.bound), total.objective)
-        bound = round_up(total.bound)
-        if self.is_close_enough(bound, total.objective) or bound >= self._enough:
+    def _publish(self, kind: EventKind, source: str, num_cuts: int = 0, moving: int | None = None) -> None:
+        bound, objective = self._bounds(moving)
+        self._show(kind, source, num_cuts, bound, objective)
+        bound = round_up(bound)
+        self._add_to_progress(bound, objective)
+        if self.is_close_enough(bound, objective) or bound >= self._enough:
             self.stop.set()
 
-    def _show(self, total: bnc.Event) -> None:
+    def _show(self, kind: EventKind, source: str, num_cuts: int, bound: float, objective: float) -> None:
         if self._log:
-            unit = float(self._unit)
-            self._log.notify(replace(total, bound=total.bound * unit, objective=total.objective * unit))
+            event = bnc.Event(
+                kind=kind,
+                seconds=self.seconds,
+                nodes=sum(part.nodes for part in self._parts),
+                open_nodes=sum(part.open_nodes for part in self._parts),
+                bound=bound * float(self._unit),
+                objective=objective * float(self._unit),
+                num_cuts=num_cuts,
+                source=source,
+            )
+            self._log.notify(event)
 
     def _amount(self, value: float) -> Amount | None:
         return plain(round(value) * self._unit) if math.isfinite(value) else None
@@ -150,7 +147,7 @@ class Tally:
             self.progress.append({"seconds": round(self.seconds, 4), **entry})
 
     def _add_to_trace(self, part: int, event: bnc.Event) -> None:
-        others = self._offset + sum(round_up(e.bound) for other, e in self._latest.items() if other != part)
+        others = self._offset + sum(round_up(p.bound) for other, p in enumerate(self._parts) if other != part)
         bound = others + (math.inf if event.node_bound is None else event.node_bound)
         self.trace.append(
             {

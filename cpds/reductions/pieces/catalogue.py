@@ -1,7 +1,7 @@
 """Gadgets with their tables, looked up by fingerprint."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from cpds.reductions.pieces.tree import EMPTY, NONE
 MAX_LINES_AT_TERMINAL = 3
 _ANY_TERMINAL = ZERO_INJECTION + CHANNEL * MAX_LINES_AT_TERMINAL
 _PREFIXES = {"": 0, "M": MONITORED, "I": MONITORED | INSTALLED}
+_ROLES = CHANNEL * (MAX_LINES_AT_TERMINAL + 2)  # of a terminal: all capacities that no gadget uses up look alike
+_HASHES = 2**62 // _ROLES**2
 LINE_WEIGHT = 1
 
 
@@ -40,34 +42,29 @@ class Catalogue:
         self.weights = np.diff(pointers(bus_weights(self.roles))[self.first_bus]) + LINE_WEIGHT * lines
         self._uses_terminal = np.array([("u" in name, "w" in name) for name in self.names])
         self._is_link = np.array(["u w" in name for name in self.names])
-        self._indexes: dict[tuple[int, int], tuple[dict[int, int], ...]] = {}
+        self._by_key: dict[int, int] = {}
+        self._is_indexed = np.zeros(_ROLES**2, np.bool_)
 
     def look_up(self, hashes: Ints, terminal_roles: Ints, parallel: Ints) -> Ints:
         """For each piece, the lightest gadget with its fingerprint, or `NONE`.
 
         Where `parallel` is set, the gadget has no line between the terminals.
         """
-        # All capacities that no gadget uses up look alike.
-        capacity, flags = np.divmod(terminal_roles, CHANNEL)
-        firsts, seconds = (flags + CHANNEL * np.minimum(capacity, MAX_LINES_AT_TERMINAL + 1)).T.tolist()
-        queries = zip(zip(firsts, seconds, strict=True), parallel.tolist(), hashes.tolist(), strict=True)
-        found = [
-            (self._indexes.get(roles) or self._index(roles))[is_parallel].get(value, NONE)
-            for roles, is_parallel, value in queries
-        ]
-        return np.array(found, np.int64)
+        roles = np.minimum(terminal_roles, _ROLES - CHANNEL + terminal_roles % CHANNEL)
+        pairs = roles[:, 0] * _ROLES + roles[:, 1]
+        for pair in set(pairs[~self._is_indexed[pairs]].tolist()):
+            self._index(pair)
+        return np.fromiter(map(self._by_key.get, _keys(hashes, pairs, parallel), repeat(NONE)), np.int64)
 
-    def _index(self, roles: tuple[int, int]) -> tuple[dict[int, int], ...]:
-        """The gadgets by their fingerprint between such terminals: all, and those without a direct line."""
+    def _index(self, pair: int) -> None:
+        """Enter the gadgets with their fingerprints between terminals of this pair of roles."""
+        roles, tables = divmod(pair, _ROLES), self.tables
         gadgets = np.flatnonzero(~(self._uses_terminal & np.equal(roles, ABSENT)).any(axis=1))
         gadgets = gadgets[np.argsort(self.weights[gadgets], kind="stable")[::-1]]  # the lightest wins
-        tables, same_roles = self.tables, np.full((len(gadgets), 2), roles)
-        hashes = fingerprints(tables.start, tables.entries, self.roots[gadgets], same_roles)
-        self._indexes[roles] = tuple(
-            dict(zip(hashes[usable].tolist(), gadgets[usable].tolist(), strict=True))
-            for usable in (slice(None), ~self._is_link[gadgets])
-        )
-        return self._indexes[roles]
+        hashes = fingerprints(tables.start, tables.entries, self.roots[gadgets], np.full((len(gadgets), 2), roles))
+        for parallel, usable in enumerate((slice(None), ~self._is_link[gadgets])):
+            self._by_key |= dict(zip(_keys(hashes[usable], pair, parallel), gadgets[usable].tolist(), strict=True))
+        self._is_indexed[pair] = True
 
     def _add_gadget(self, description: str) -> tuple[int, int, int]:
         """Returns its piece and how many inner buses and lines it has."""
@@ -97,6 +94,11 @@ class Catalogue:
     def _add_piece(self, left: int, right: int, inner: int, first: int, second: int, arc: int = NONE) -> int:
         self._pieces.append((first, second, NONE, inner, left, right, arc, False))
         return len(self._pieces) - 1
+
+
+def _keys(hashes: Ints, pairs: Ints | int, parallel: Ints | int) -> list[int]:
+    keys: list[int] = ((hashes % _HASHES * _ROLES**2 + pairs) * 2 + parallel).tolist()
+    return keys
 
 
 def _both_ways(descriptions: Iterable[str]) -> Iterator[str]:
