@@ -99,8 +99,8 @@ def test_parts_add_up_on_any_number_of_threads():
 
 
 def test_threads_race_on_one_large_part():
-    alone, raced = (cpds.solve("case300", 2, threads=threads, config=UNREDUCED) for threads in (1, 2))
-    assert (raced.status, raced.objective) == ("optimal", alone.objective)
+    raced = cpds.solve("case118", 2, model="efps-outp-init", threads=2, config=UNREDUCED)
+    assert (raced.status, raced.objective) == ("optimal", cpds.solve("case118", 2).objective)
     assert raced.stats["plugins"]["other-threads"]["calls"] > 0
 
 

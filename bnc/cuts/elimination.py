@@ -13,7 +13,7 @@ from bnc.rows import Rows
 
 _FILL = 40  # room for the elimination, as a multiple of its input
 _MIN_VIOLATION = 0.1
-_ZERO = 1e-6
+_VALUE_WEIGHT = 20  # in a pivot's choice, how many occurrences a column's whole value outweighs
 _START, _MIDDLE, _END, _SIDE, _ALIVE = range(5)
 _ENTRIES, _LINKS = range(2)
 
@@ -36,16 +36,10 @@ class _Matrix(NamedTuple):
 
 
 def eliminate(
-    system: IntegerSystem, rows: Ints, slack: Floats, urgency: Floats, q: int, max_rows: int
+    system: IntegerSystem, rows: Ints, fractional: Bools, q: int, max_rows: int
 ) -> tuple[Rows, int]:
-    """Each cut's multipliers, on at most about `max_rows` rows, and the entries written on the way.
-
-    The `slack` of each of the `rows` is a column too, after the system's. `urgency` is per column: how many
-    occurrences it outweighs in the choice of a pivot.
-    """
-    z = np.concatenate([system.z, slack])
-    fractional = z > _ZERO
-    room = _FILL * (2 * len(rows) + int((system.indptr[rows + 1] - system.indptr[rows]).sum()))
+    """Each cut's multipliers, on at most about `max_rows` rows, and the entries written on the way."""
+    room = _FILL * (len(rows) + int((system.indptr[rows + 1] - system.indptr[rows]).sum()))
     matrix = _Matrix(
         np.zeros((len(rows), 5), np.int64),
         np.empty(room, np.int32),
@@ -58,7 +52,7 @@ def eliminate(
         np.outer(np.arange(q), np.arange(q)) % q,
     )
     _fill(matrix, system.indptr, system.indices, system.data, system.side, rows, fractional)
-    indptr, entries = _eliminate(matrix, z, urgency * z, max_rows)
+    indptr, entries = _eliminate(matrix, system.z, max_rows)
     combined = rows[matrix.keys[entries] - len(fractional)]
     multipliers = Rows.from_csr(indptr, combined, system.sign[combined] * matrix.values[entries] / q)
     return multipliers, int(matrix.used[_ENTRIES])
@@ -72,19 +66,15 @@ def _fill(
     end = links = 0
     for i in range(len(rows)):
         start = end
-        for entry in range(indptr[rows[i]], indptr[rows[i] + 1] + 1):
-            is_slack = entry == indptr[rows[i] + 1]
-            column = len(fractional) - len(rows) + i if is_slack else indices[entry]
-            if not fractional[column]:
-                continue
-            value = q - 1 if is_slack else data[entry] % q
-            if value == 0:
+        for entry in range(indptr[rows[i]], indptr[rows[i] + 1]):
+            column = indices[entry]
+            if not fractional[column] or data[entry] % q == 0:
                 continue
             place = end
             while place > start and keys[place - 1] > column:
                 keys[place], values[place] = keys[place - 1], values[place - 1]
                 place -= 1
-            keys[place], values[place] = column, value
+            keys[place], values[place] = column, data[entry] % q
             matrix.older[links], matrix.holder[links], matrix.newest[column] = matrix.newest[column], i, links
             matrix.occurrences[column] += 1
             end, links = end + 1, links + 1
@@ -159,7 +149,7 @@ def _weight(row: Ints) -> int:
 
 
 @kernel
-def _eliminate(matrix: _Matrix, z: Floats, urgency: Floats, max_rows: int) -> tuple[Ints, Ints]:
+def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
     """The entries that hold each cut's multipliers, in CSR form."""
     rows, keys, values, q = matrix.rows, matrix.keys, matrix.values, len(matrix.product)
     inverse, count = np.zeros(q, np.int64), len(rows)
@@ -181,7 +171,7 @@ def _eliminate(matrix: _Matrix, z: Floats, urgency: Floats, max_rows: int) -> tu
         chosen, least = -1, np.inf
         for entry in range(rows[pivot, _START], rows[pivot, _MIDDLE]):
             matrix.occurrences[keys[entry]] -= 1
-            cost = matrix.occurrences[keys[entry]] - urgency[keys[entry]]
+            cost = matrix.occurrences[keys[entry]] - _VALUE_WEIGHT * z[keys[entry]]
             if inverse[values[entry]] and cost < least:
                 chosen, least = entry, cost
         link = matrix.newest[keys[chosen]] if chosen >= 0 else -1

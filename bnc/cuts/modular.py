@@ -5,7 +5,9 @@ gives a Chvátal-Gomory cut of the largest possible violation. Eliminating the s
 the combinations that are local, where a row of the basis inverse mixes many of them into one dense cut.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from bnc.lp.first_order import typical_cost
 from bnc.point import Point
 from bnc.rows import Rows
 
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
 _MULTIPLES = 3
 _DOUBLING_ROUNDS = 6
 _WORK_PER_OPERATION = 5
@@ -22,7 +26,6 @@ _ZERO = 1e-6
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
 # At approximate points, which have far more fractional columns than a vertex:
 _DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
-X = dict(sl=.5, fsl=0, vw=100, nz=.5, fvw=100, fnz=.5, p=.5, r=12, ex=4000)
 _EARLY_ROUNDS = 12  # at the root, these find enough with the first two moduli
 
 
@@ -39,6 +42,8 @@ class ModularCuts:
     max_coefficient: int = 12
     first_length: int = 200
     """The length limit of a node's first round; it then grows, since short cuts keep the LP quick."""
+    mapper: Mapper = field(default=map, kw_only=True, repr=False, compare=False)
+    """Goes through the moduli. With the `map` of a thread pool they run side by side, to the same cuts."""
 
     accepts_approximate = True
 
@@ -63,15 +68,10 @@ class ModularCuts:
             tight &= np.abs(lp.duals) > no_cost
             movable = (np.abs(point.reduced_costs) < no_cost) & point.active
             target = system._replace(z=np.maximum(target.z, _FACE_VALUE * movable))
-        slack = np.where(tight, 0.0, np.maximum(system.slack, _FACE_VALUE))
-        f = "f" * self.whole_face
+        rows, fractional = np.flatnonzero(tight), target.z > _ZERO
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
-        batches = []
-        for q in moduli if tight.any() else ():
-            new = (point.round >= X["r"] or point.depth) and len(x) < X["ex"] and point.rng.random() < X["p"]
-            rows = point.rng.permutation(np.flatnonzero(slack <= (X[f + "sl"] if new else 0)))
-            urgency = X[f + "vw"] * np.exp(X[f + "nz"] * point.rng.normal(size=len(x) + len(rows))) if new else 20.0
-            multipliers, operations = eliminate(target, rows, slack[rows], urgency, q, length)
-            batches.append(multipliers)
-            lp.count_work(_WORK_PER_OPERATION * operations)
-        return system.round(Rows.stack(batches), _MULTIPLES, length, self.max_coefficient)
+        tasks = [(target, point.rng.permutation(rows), fractional, q, length) for q in moduli if len(rows)]
+        batches = list(self.mapper(lambda task: eliminate(*task), tasks))
+        lp.count_work(_WORK_PER_OPERATION * sum(operations for _, operations in batches))
+        multipliers = Rows.stack([batch for batch, _ in batches])
+        return system.round(multipliers, _MULTIPLES, length, self.max_coefficient)

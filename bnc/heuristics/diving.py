@@ -8,11 +8,10 @@ from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
 from bnc.point import Point
 
-APPROX = 0
 
 @dataclass(frozen=True)
 class Diving:
-    """Starts once the root's cuts have slowed down, and rounds up the largest fractional parts."""
+    """Starts at vertices, once the root's cuts slow down, and rounds up the largest fractional parts."""
 
     share: float = 0.1
     """Of the fractional columns, the most to fix in one LP solve. They are taken far apart."""
@@ -31,7 +30,7 @@ class Diving:
 
     def propose(self, point: Point) -> None:
         lp = point.lp
-        if (point.tolerance and not APPROX) or not lp.is_slow or lp.share > self.effort:
+        if point.tolerance or not lp.is_slow or lp.share > self.effort:
             return
         rows = lp.rows.take(np.arange(lp.num_model_rows))
         pattern = rows.indptr, rows.indices, *rows.by_column(len(point.x))[:2]

@@ -27,7 +27,7 @@ _DEVEX = 1
 _NO_LIMIT = 2**31 - 1
 _UNSCALED_RANGE = 1e3
 _UNWATCHED_WORK = (
-    20_000_000  # iterations times nonzeros that take too little time to look for a stop request in
+    40_000_000  # iterations times nonzeros that take too little time to look for a stop request in
 )
 _INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 _USUAL = {
@@ -105,7 +105,7 @@ class HighsLp:
         if self._should_stop():
             return LpSolution(LpStatus.STOPPED, 0, -np.inf)
         status, iterations = LpStatus.STOPPED, 0
-        if unwatched >= min(limit, 1000):
+        if unwatched >= min(limit, 500):
             status, iterations = self._run(cutoff, min(limit, unwatched))
         if status is LpStatus.STOPPED and iterations < limit:
             _check(highs.startCallback(_INTERRUPT), "start a callback")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Floats, Ints, dot
+from bnc.cuts.pool import fingerprints
 from bnc.lp import LpFactory
 from bnc.lp.first_order import FirstOrderLp
 from bnc.model import Model
@@ -99,7 +100,6 @@ class ApproximateRelaxation(Relaxation):
         new, stands_in = np.flatnonzero(origin < 0), np.zeros(len(origin), np.bool_)
         for cuts, replaced in self._stand_ins:
             duals[places(self._iterate.row_ids, replaced)] = 0
-            probe = np.random.default_rng(0).random(self.model.num_columns)  # tells the new rows apart
-            stands_in[new] |= np.isin(self.rows.take(new).activity(probe), cuts.activity(probe))
+            stands_in[new] |= np.isin(fingerprints(self.rows.take(new)), fingerprints(cuts))
         self._stand_ins = []
         return duals[origin] + stands_in

@@ -53,17 +53,16 @@ def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | 
             run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or not tighten_globally(state, vertex):
             return None
-        is_done = not loop.is_paused and not isinstance(loop, Approach)
-        state.is_exact |= not loop.is_paused
+        is_done = not (loop.is_paused or state.relaxation.is_approximate)
+        if state.relaxation.is_approximate and not loop.is_paused:  # the simplex method takes over
+            state.earlier_rounds += len(loop.bounds)
+            state.relaxation.is_approximate, loop = False, CutLoop(state, 0, state.root_number)
         if _is_restart_due(state, state.lower, state.upper):
             state.restart(vertex)
             state.run.stats.restarts += state.role.is_main
             state.emit("restart")
         elif is_done:
             return vertex
-        if isinstance(loop, Approach) and state.is_exact:
-            state.earlier_rounds += len(loop.bounds)
-            state.relaxation.is_approximate, loop = False, CutLoop(state, 0, state.root_number)
 
 
 def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:

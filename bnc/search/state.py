@@ -92,12 +92,10 @@ class State:
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
         self.spent, self.misses = Counter[str](), Counter[str]()
         """By plug-in: its work, and its calls in a row that worked without finding a better solution."""
-        self.is_exact = not ((role.is_main or role.is_zone) and run.approximates(model))
-        """Whether its LPs are for the simplex method from now on. Those of a tree always are."""
         self._owned = scope.columns
         self._constant = offset
         self._work_at_start = run.stats.work
-        self._load(scope, model, offset)
+        self._load(scope, model, offset, (role.is_main or role.is_zone) and run.approximates(model))
 
     def __enter__(self) -> State:
         return self
@@ -105,10 +103,10 @@ class State:
     def __exit__(self, *_: object) -> None:
         self.relaxation.lp.close()
 
-    def _load(self, scope: Scope, model: Model, offset: float) -> None:
+    def _load(self, scope: Scope, model: Model, offset: float, is_approximate: bool) -> None:
         run = self.run
         seed = int(run.rng.integers(2**31))
-        kind = Relaxation if self.is_exact else ApproximateRelaxation
+        kind = ApproximateRelaxation if is_approximate else Relaxation
         self.relaxation = kind(model, run.lp_factory, seed, run.should_stop, run.stats)
         self.scope, self.model, self.offset = scope, model, offset
         self.lower, self.upper = model.lower, model.upper
@@ -146,7 +144,7 @@ class State:
         """Go on with a model that lacks the fixed columns and the rows they made redundant."""
         box, old = Box(self.lower, self.upper, self.lower < self.upper), self.relaxation
         offset = self.offset + box.fixed_cost(self.model)
-        self._load(self.scope.narrow(box.kept, box.lower), box.model(self.model), offset)
+        self._load(self.scope.narrow(box.kept, box.lower), box.model(self.model), offset, old.is_approximate)
         old.lp.close()
         if vertex is not None:
             self.relaxation.inherit(old, vertex, box)

@@ -60,7 +60,10 @@ class LocalSearch:
             return None
         steps = int(min(earned, _MAX_STEPS // length))
         enough = math.ceil(dot(layout.objective, point.x[: layout.num_columns]) - 1e-6)
-        placement, taken = improve(grid, start, site_prices(layout, point), steps, enough, point.rng)
+        prices = site_prices(
+            layout, point, point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
+        )
+        placement, taken = improve(grid, start, prices, steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
         return self._formulation.encode(self._keep(placement))
 
@@ -74,9 +77,8 @@ class LocalSearch:
         return placement
 
 
-def site_prices(layout: Layout, point: bnc.Point, pulls=_VALUE_PULLS, pushes=_REDUCED_COST_PUSHES) -> Floats:
-    """What draws the search towards the LP's sites, on the scale of its weights."""
-    pull, push = point.rng.choice(pulls), point.rng.choice(pushes)
+def site_prices(layout: Layout, point: bnc.Point, pull: float, push: float) -> Floats:
+    """On the scale of the search's weights: LP values pull it to a site, and reduced costs push it away."""
     pmus = point.x[layout.s]
     fixed_cost = np.where(point.active[layout.s], 0.0, 0.5 - pmus)
     reduced_costs = point.reduced_costs[layout.s] / layout.instance.typical_price

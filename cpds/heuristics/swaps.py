@@ -7,11 +7,11 @@ dark gain weight, and sites pay for their reduced costs.
 
 import numpy as np
 
-import bnc
 from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel, leaf_kernel
+from cpds.heuristics.neighbourhood import Attempt, Turn
 from cpds.instance import Instance
-from cpds.models import Formulation
+from cpds.layout import Layout
 from cpds.monitoring import Placement
 from cpds.separation.closure import darkness, switch_on, undo
 
@@ -22,41 +22,34 @@ _PUSHES, _PULL = (40.0, 70.0), 3.0  # the price of a unit of reduced cost, and o
 _DEAR = 10.0  # a site of a higher price is seldom tried
 _WEIGHT_STEP, _FADE_PER_BUS = 0.0015, 1e-9  # a dark bus gains the first in a step; the second is per bus lit
 _WORK_PER_BUS = 6
-_LEAST_WORK, _MOST_WORK = 1e7, 3e8  # of a call
+_LEAST_WORK, _GROWTH, _MOST_WORK = 1e7, 1.5, 1e8  # of an attempt
+_THOROUGHNESS = 0.5
 _MODULUS = 2**31 - 1
 
 
 class Swaps:
-    accepts_approximate = True
+    patience = 0.0
 
-    def __init__(self, formulation: Formulation, effort: float) -> None:
-        self._formulation, self._effort = formulation, effort
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._work = layout, _LEAST_WORK
         self._current: Placement | None = None
-        self._weights = np.ones(formulation.layout.instance.num_buses)
-        self._debt, self._misses = 0.0, 0.0
+        self._weights = np.ones(layout.instance.num_buses)
 
     @staticmethod
     def suits(grid: Instance) -> bool:
         return bool(grid.zero_injection.mean() >= _MIN_ZERO_INJECTION)
 
-    def propose(self, point: bnc.Point) -> Floats | None:
-        layout, lp = self._formulation.layout, point.lp
-        if self._debt > self._effort * point.work or lp.incumbent is None or not lp.has_lazy:
-            return None
-        best = layout.decode(lp.incumbent)
+    def attempt(self, turn: Turn) -> Attempt:
+        sites, (best, guide, rng, _) = self._layout.s, turn
         if self._current is None or best.size <= self._current.size:
             self._current = best
-        budget = int(np.clip(self._effort * point.work, _LEAST_WORK, _MOST_WORK) / _WORK_PER_BUS)
-        prices = point.rng.choice(_PUSHES) * point.reduced_costs[layout.s] + _PULL * (1 - point.x[layout.s])
+        prices = rng.choice(_PUSHES) * guide.point.reduced_costs[sites] + _PULL * (1 - guide.point.x[sites])
+        budget, self._work = int(self._work / _WORK_PER_BUS), min(_GROWTH * self._work, _MOST_WORK)
         self._current, found, steps = swap(
-            layout.instance, self._current, budget, point.rng, self._weights, prices
+            self._layout.instance, self._current, budget, rng, self._weights, prices
         )
         self._weights = 1 + (self._weights - 1) * np.exp(-_FADE_PER_BUS * steps)
-        lp.count_work(_WORK_PER_BUS * steps)
-        # Far above the bound, failing says little about the incumbent.
-        self._misses = 0 if found else self._misses + 1 / max(1, lp.cutoff - lp.bound) ** 2
-        self._debt += _WORK_PER_BUS * steps * (1 + self._misses)
-        return None if found is None else self._formulation.encode(found)
+        return Attempt(found, _WORK_PER_BUS * steps, _THOROUGHNESS)
 
 
 def swap(

@@ -126,7 +126,9 @@ def pairs(first: Ints, second: Ints, coefficients: tuple[float, float], upper: f
     return Rows.from_csr(indptr, columns, np.tile(coefficients, len(first)), upper=upper)
 
 
-def _sums(count: int, buses: Ints, columns: Ints, terms: Iterable[tuple[Ints, Ints, Ints]], upper: float) -> Rows:
+def _sums(
+    count: int, buses: Ints, columns: Ints, terms: Iterable[tuple[Ints, Ints, Ints]], upper: float
+) -> Rows:
     """Per bus that has any: the sum of its arcs' `columns`, plus its `terms` of bus, column and factor."""
     used = columns >= 0
     is_present = np.bincount(buses[used], minlength=count) > 0

@@ -146,7 +146,7 @@ def _visit(
 def _apply(
     enabled: Bools, buses: Buses, indices: Ints, prices: Ints, v: int, scratch: Ints, journal: Ints
 ) -> int:
-    """The first rule that fires, or `NONE`. The tests here only spare calls, which cost more than most rules."""
+    """The first rule that fires, or `NONE`. The tests only spare calls, which cost more than most rules."""
     bus = buses[v]
     if enabled[0] and bus.dark == 1 and propagation(buses, indices, v):
         return 0

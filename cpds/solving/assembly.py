@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import bnc
+from bnc.cuts.modular import Mapper
 from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
@@ -37,6 +38,7 @@ def make_solver(
     seconds: float,
     attachments: Sequence[Attachment] = (),
     part: int = 0,
+    mapper: Mapper = map,
 ) -> bnc.Solver:
     search = config.search
     solver = bnc.Solver(formulation.model, engine_parameters(config, seconds), defaults=False)
@@ -50,7 +52,7 @@ def make_solver(
         solver.add_separator(separator, schedule, name=name)
     for attachment in attachments:
         attachment.attach(solver, formulation, part)
-    for name, separator, schedule in generic_separators(config):
+    for name, separator, schedule in generic_separators(config, mapper):
         solver.add_separator(separator, schedule, name=name)
     if config.heuristics.enabled:
         _add_heuristics(solver, formulation, config)

@@ -2,19 +2,25 @@
 
 import bnc
 from cpds.config.schema import Config
+from cpds.heuristics.neighbourhood import Neighbourhood
 from cpds.heuristics.swaps import Swaps
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.separation.exhaustion import Exhaustion
+from cpds.solving.apart import SolveApart
+from cpds.solving.crew import Crew
 from cpds.solving.merging import Merging
-from cpds.solving.neighbourhoods import SolveApart
+from cpds.solving.pacing import Paced
 from cpds.solving.windows import Windows
 
 _EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
 _LARGE = 4000  # buses
 
 
-def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart) -> None:
+def add_closers(
+    solver: bnc.Solver, formulation: Formulation, config: Config, solve: SolveApart, crew: Crew
+) -> list[Paced]:
+    """The answer is what the `crew` can take off the search."""
     grid, heuristics = formulation.layout.instance, config.heuristics
     if (
         _counts_pmus(grid, config)
@@ -23,12 +29,17 @@ def add_closers(solver: bnc.Solver, formulation: Formulation, config: Config, so
         and Exhaustion.suits(formulation.layout)
     ):
         solver.add_separator(Exhaustion(formulation.layout), _EVERYWHERE, name="exhaustion")
+    chosen: list[tuple[str, Neighbourhood, float]] = []
     if _has_swaps(grid, config):
-        solver.add_heuristic(Swaps(formulation, heuristics.swaps_effort), name="swaps")
+        chosen.append(("swaps", Swaps(formulation.layout), heuristics.swaps_effort))
     if _has_merging(grid, config):
-        solver.add_heuristic(Merging(formulation, heuristics.merging_effort, solve), name="merging")
+        chosen.append(("merging", Merging(formulation, solve), heuristics.merging_effort))
     if _has_windows(grid, config):
-        solver.add_heuristic(Windows(formulation, heuristics.windows_effort, solve), name="windows")
+        chosen.append(("windows", Windows(formulation, solve), heuristics.windows_effort))
+    paced = {name: Paced(neighbourhood, formulation, effort, crew) for name, neighbourhood, effort in chosen}
+    for name, heuristic in paced.items():
+        solver.add_heuristic(heuristic, name=name)
+    return list(paced.values())
 
 
 def outdoes_local_search(grid: Instance, config: Config) -> bool:

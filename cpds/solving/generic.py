@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import bnc
+from bnc.cuts.modular import Mapper
 from cpds.config.schema import Config
 
 _FIRST_ORDER_COLUMNS = 1200  # below this, the simplex method is as quick
@@ -25,7 +26,9 @@ def engine_parameters(config: Config, seconds: float) -> bnc.Parameters:
     )
 
 
-def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc.Schedule]]:
+def generic_separators(
+    config: Config, mapper: Mapper = map
+) -> Iterator[tuple[str, bnc.Separator, bnc.Schedule]]:
     """The families that are switched on, each named as its section of the settings."""
     is_generic = config.model != "strong" and config.modular.enabled
     if _is_on(config.lazy_rounding.enabled, is_generic and not config.model.startswith(("bri", "jov"))):
@@ -39,7 +42,7 @@ def generic_separators(config: Config) -> Iterator[tuple[str, bnc.Separator, bnc
     for name, family in (("face", config.face), ("modular", config.modular)):
         if family.enabled:
             limits = family.max_length, family.max_coefficient, family.first_length
-            yield name, bnc.ModularCuts(family.moduli, name == "face", *limits), family
+            yield name, bnc.ModularCuts(family.moduli, name == "face", *limits, mapper=mapper), family
     if _is_on(config.regions.enabled, config.model == "strong" and config.face.enabled):
         yield "regions", bnc.RegionCuts(), config.regions
     rounding = config.rounding

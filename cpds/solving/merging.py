@@ -5,20 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-import bnc
 from bnc.arrays import Bools
 from cpds.heuristics.local_search import WORK_PER_STEP, completed, improve, site_prices
-from cpds.heuristics.waste import surroundings, waste
+from cpds.heuristics.neighbourhood import Attempt, Turn
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement
-from cpds.solving.neighbourhoods import Neighbourhoods, SolveApart
+from cpds.solving.apart import SolveApart, set_up_work, solved
 
 _PATIENCE, _PATIENCE_PER_ENTRY = 5e7, 1000  # work before the first try: a few cut rounds guide it better
 _VARIANTS = 1, 1, 2
 _BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the latter so that limits are kept
 _STEPS_PER_BUS = 15, 30
-_PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)
+_PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)  # see `site_prices`; a stronger pull makes variants too alike
 _FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relative to its LP value
 _UNLIKELY = 0.02  # is added to that value
 _GROWTH, _SHRINKAGE = 1.4, 0.6
@@ -26,59 +25,54 @@ _EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the
 _SPARE_WORK = 1e8  # a mixture may take this much more than its variants
 _FRESH_SHARE = 0.7  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
 _MEMORY, _NOISE = 0.2, 0.5  # in such a rounding: the incumbent's weight, and the width of the random term
-_SWEEP = 1  # see `Neighbourhoods`
 
 
-class Merging(Neighbourhoods):
-    """A kick adds PMUs all over the grid, and the local search takes as many away again.
+class Merging:
+    """Where the placement wastes the most, a variant gets more PMUs, and the local search takes as many away.
 
     Such a variant is better in some places and worse in others, so on a large grid it never wins as a whole.
     With what all variants share held fixed, the reductions leave small parts, in which the best is found.
     """
 
-    def __init__(self, formulation: Formulation, effort: float, solve: SolveApart) -> None:
-        patience = max(_PATIENCE, _PATIENCE_PER_ENTRY * len(formulation.model.rows.data))
-        super().__init__(formulation, effort, solve, patience)
+    def __init__(self, formulation: Formulation, solve: SolveApart) -> None:
+        self._formulation, self._layout, self._solve = formulation, formulation.layout, solve
+        self.patience = max(_PATIENCE, _PATIENCE_PER_ENTRY * len(formulation.model.rows.data))
         self._kick = _FIRST_KICK
 
-    def _neighbour(self, placement: Placement, point: bnc.Point) -> tuple[Placement | None, int, float]:
-        grid, rng, lp = self._grid, point.rng, point.lp
-        layout = self._formulation.layout
-        wasted = waste(layout, point, self._formulation.encode(placement))
-        inside = surroundings(grid, wasted, rng.choice(_BALLS), _MOST_BUSES, rng)
+    def attempt(self, turn: Turn) -> Attempt:
+        grid, (placement, guide, rng, check_stop) = self._layout.instance, turn
+        inside = guide.focus(self._formulation.encode(placement), rng.choice(_BALLS), _MOST_BUSES, rng)
         steps = int(rng.choice(_STEPS_PER_BUS) * inside.sum())
         variants, searched = [], 0
         for _ in range(rng.choice(_VARIANTS)):
             is_fresh = self._kick == _MOST_KICK and rng.random() < _FRESH_SHARE
-            start = (is_fresh and self._rounded(placement, point, inside)) or self._kicked(placement, point, inside)
-            prices = site_prices(layout, point, _PULLS, _PUSHES)
+            start = (is_fresh and self._rounded(turn, inside)) or self._kicked(turn, inside)
+            prices = site_prices(self._layout, guide.point, rng.choice(_PULLS), rng.choice(_PUSHES))
             variant, taken = improve(grid, start, prices, steps * (1 + is_fresh), 0, rng)
             variants.append(variant)
             searched += WORK_PER_STEP * taken
-            lp.check_stop()
+            check_stop()
         choice, shared = mixture(grid, [placement, *variants])
-        found, work = self._solved(choice, point, searched + _SPARE_WORK)
-        is_easy = work - self._set_up_work <= _EASY_SHARE * searched + _EASY_WORK
-        self._kick = float(
-            np.clip(self._kick * (_GROWTH if is_easy else _SHRINKAGE), _LEAST_KICK, _MOST_KICK)
-        )
+        found, work = solved(self._solve, choice, turn, searched + _SPARE_WORK)
+        factor = _GROWTH if work <= _EASY_SHARE * searched + _EASY_WORK else _SHRINKAGE
+        self._kick = float(np.clip(self._kick * factor, _LEAST_KICK, _MOST_KICK))
         merged = found and Placement(found.pmu, found.channel | shared.channel)
         best = min(filter(None, [merged, *variants]), key=lambda option: option.size)
-        return best, work + searched, _SWEEP * inside.mean() ** 2
+        return Attempt(best, searched + work + set_up_work(grid), inside.mean() ** 2)
 
-    def _kicked(self, placement: Placement, point: bnc.Point, inside: Bools) -> Placement:
-        sites = self._formulation.layout.s
+    def _kicked(self, turn: Turn, inside: Bools) -> Placement:
+        sites, point, placement = self._layout.s, turn.guide.point, turn.placement
         odds = self._kick * (point.x[sites] + _UNLIKELY) * (point.active[sites] & inside)
-        return Placement(placement.pmu | (point.rng.random(len(sites)) < odds), placement.channel)
+        return Placement(placement.pmu | (turn.rng.random(len(sites)) < odds), placement.channel)
 
-    def _rounded(self, placement: Placement, point: bnc.Point, inside: Bools) -> Placement | None:
-        layout, memory = self._formulation.layout, np.where(inside, _MEMORY, 1)
-        pmus, channels = point.x[layout.s], layout.values(layout.watch, point.x)
-        noise = _NOISE * (point.rng.random(len(pmus)) - 0.5) * (pmus > _UNLIKELY)
+    def _rounded(self, turn: Turn, inside: Bools) -> Placement | None:
+        layout, x, placement = self._layout, turn.guide.point.x, turn.placement
+        pmus, channels, memory = x[layout.s], layout.values(layout.watch, x), np.where(inside, _MEMORY, 1)
+        noise = _NOISE * (turn.rng.random(len(pmus)) - 0.5) * (pmus > _UNLIKELY)
         return completed(
-            self._grid,
+            layout.instance,
             pmus + memory * (placement.pmu - pmus) + noise * inside,
-            channels + memory[self._grid.tails] * (placement.channel - channels),
+            channels + memory[layout.instance.tails] * (placement.channel - channels),
         )
 
 

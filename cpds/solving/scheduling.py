@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 import bnc
-from bnc.arrays import Floats
+from bnc.arrays import Floats, Ints
 from bnc.jit import clock
 from cpds.config.schema import Config
 from cpds.config.search import HeuristicSettings
@@ -21,6 +21,7 @@ from cpds.monitoring import Placement
 from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
 from cpds.solving.closers import add_closers
+from cpds.solving.crew import Crew
 from cpds.solving.plan import Plan
 from cpds.solving.statistics import engine_statistics
 from cpds.solving.tally import Tally
@@ -29,7 +30,6 @@ _MIN_TIME_SHARE = 0.2
 _GRACE = 0.1  # seconds; a model this quick to build is built even at the limit, so that its size is known
 _DOMINANT_SHARE = 0.8
 _WINDOW_NODES = 3
-_PRIMAL_EFFORT = 3
 
 
 @dataclass(frozen=True)
@@ -44,23 +44,43 @@ def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally, hooks:
     """Each batch gets a share of the time left; those that run out of it share what the others leave."""
     pending = list(range(len(batches)))
     while pending and not tally.stop.is_set():
+        jobs = [_Job(batches[index], index, config, tally, hooks) for index in pending]
         buses = np.array([batches[index].instance.num_buses for index in pending])
-        is_race = config.threads > 1 and buses[-1] > _DOMINANT_SHARE * buses.sum()
-        lanes = 1 if is_race else config.threads
-        shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
-        jobs = [
-            partial(_Job(batches[i], i, config, tally, hooks).run, share)
-            for i, share in zip(pending, shares, strict=True)
-        ]
-        _run_all(jobs[:-1] if is_race else jobs, config.threads, tally)
-        if is_race:
-            _run_all([partial(jobs[-1], racer) for racer in range(config.threads)], config.threads, tally)
+        if config.threads > 1 and config.model == "strong":
+            _run_with_crew(jobs, buses, config, tally)
+        elif config.threads > 1 and buses[-1] > _DOMINANT_SHARE * buses.sum():
+            _run_all(_timed(jobs, buses, 1)[:-1], config.threads, tally)
+            _run_all(
+                [partial(jobs[-1].run, 1, racer=racer) for racer in range(config.threads)],
+                config.threads,
+                tally,
+            )
+        else:
+            _run_all(_timed(jobs, buses, config.threads), config.threads, tally)
         pending = [
             i
             for i in pending
             if batches[i].status == "time_limit"
             and tally.seconds_left > seconds_to_build(batches[i].instance, config)
         ]
+
+
+def _timed(
+    jobs: Sequence["_Job"], buses: Ints, lanes: int, crew: Crew | None = None
+) -> list[Callable[[], None]]:
+    """With shares of the time that suit this order."""
+    shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
+    return [partial(job.run, share, crew) for job, share in zip(jobs, shares, strict=True)]
+
+
+def _run_with_crew(jobs: Sequence["_Job"], buses: Ints, config: Config, tally: Tally) -> None:
+    """The largest batch begins at once. Threads that find no batch left join the crew."""
+    crew = Crew(len(jobs))
+    runs = [partial(jobs[-1].run, 1, crew), *_timed(jobs[:-1], buses[:-1], config.threads - 1, crew)]
+    members = [
+        partial(crew.serve, np.random.default_rng([config.seed, n])) for n in range(config.threads - 1)
+    ]
+    _run_all([*(partial(crew.attend, run) for run in runs), *members], config.threads, tally)
 
 
 def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> None:
@@ -85,9 +105,9 @@ class _Job:
         self._hooks, self._lock = hooks, threading.Lock()
         self._best: tuple[float, Floats | None] = math.inf, None
 
-    def run(self, time_share: float, racer: int | None = None) -> None:
-        batch, tally = self._batch, self._tally
-        config = _config_of(racer, self._config)
+    def run(self, time_share: float, crew: Crew | None = None, racer: int | None = None) -> None:
+        batch, tally, crew = self._batch, self._tally, crew or Crew()
+        config = replace(self._config, seed=self._config.seed + racer) if racer else self._config
         if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
             return
         formulation = build(batch.instance, config)
@@ -95,20 +115,26 @@ class _Job:
         if tally.is_over():
             return
         solver = make_solver(
-            formulation, config, tally.seconds_left * time_share, self._hooks.attachments, self._index
+            formulation,
+            config,
+            tally.seconds_left * time_share,
+            self._hooks.attachments,
+            self._index,
+            crew.map,
         )
-        add_closers(solver, formulation, config, partial(_solve_window, config))
+        chores = add_closers(solver, formulation, config, partial(_solve_window, config), crew)
         solver.add_observer(tally.observer(self._index))
         if racer is not None:
             solver.add_observer(self)
             solver.add_heuristic(self, name="other-threads")
         start = None if batch.placement is None else formulation.encode(batch.placement)
-        result = solver.solve(
-            start=start,
-            known_bound=batch.bound if batch.results else -math.inf,
-            stop=tally.stop,
-            witness=self._hooks.witness(batch, formulation) if self._hooks.witness else None,
-        )
+        with crew.employed(chores):
+            result = solver.solve(
+                start=start,
+                known_bound=batch.bound if batch.results else -math.inf,
+                stop=tally.stop,
+                witness=self._hooks.witness(batch, formulation) if self._hooks.witness else None,
+            )
         with self._lock:
             batch.results.append(result)
             batch.bound = max(batch.bound, result.bound)
@@ -151,19 +177,3 @@ class _Leash:
     def propose(self, point: bnc.Point) -> None:
         if self.is_enough(point):
             self.stop.set()
-
-
-def _config_of(racer: int | None, config: Config) -> Config:
-    """Racers divide the labour: every second one looks for placements, and the others raise the bound."""
-    if racer is None:
-        return config
-    boost, heuristics = _PRIMAL_EFFORT if racer % 2 else 1 / _PRIMAL_EFFORT, config.heuristics
-    heuristics = replace(
-        heuristics,
-        local_search_effort=boost * heuristics.local_search_effort,
-        diving=heuristics.diving and racer % 2 == 1,
-        diving_effort=boost * heuristics.diving_effort,
-        merging_effort=boost**2 * heuristics.merging_effort,
-        windows_effort=boost**2 * heuristics.windows_effort,
-    )
-    return replace(config, seed=config.seed + racer, heuristics=heuristics)

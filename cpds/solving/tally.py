@@ -114,7 +114,9 @@ class Tally:
         parts = self._parts
         bound = sum(p.bound if index == moving else round_up(p.bound) for index, p in enumerate(parts))
         objective = sum(part.objective for part in parts)
-        return max(self._known_bound, self._offset + bound), min(self._known_objective, self._offset + objective)
+        return max(self._known_bound, self._offset + bound), min(
+            self._known_objective, self._offset + objective
+        )
 
     def _publish(self, kind: EventKind, source: str, num_cuts: int = 0, moving: int | None = None) -> None:
         bound, objective = self._bounds(moving)

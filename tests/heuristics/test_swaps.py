@@ -23,7 +23,7 @@ def test_placements_keep_every_rule():
         )
         if (start := construct(grid)) is None:
             continue
-        _, found, _ = swap(grid, start, 30_000, rng)
+        _, found, _ = swap(grid, start, 30_000, rng, np.ones(count), 20 * rng.random(count) ** 4)
         assert found is None or (faults(grid, found) == [] and found.size <= start.size), seed
         saved += found is not None and found.size < start.size
     assert saved > 60
@@ -32,4 +32,6 @@ def test_placements_keep_every_rule():
 def test_a_lattice_reaches_its_optimum():
     lattice = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 13))
     grid = Instance.from_edges(156, list(lattice.edges), True).with_k(None)
-    assert swap(grid, construct(grid), 3_000_000, np.random.default_rng(0))[1].size == 4
+    rng, weights = np.random.default_rng(0), np.ones(156)
+    assert swap(grid, construct(grid), 3_000_000, rng, weights, np.zeros(156))[1].size == 4
+    assert weights.max() > 1

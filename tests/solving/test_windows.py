@@ -8,7 +8,7 @@ from tests.solving.support import mesh
 @pytest.fixture
 def eager(monkeypatch):
     """Small windows from the first round on, and no other heuristic."""
-    for name, value in {"_PATIENCE": 0, "_FIRST_SIZE": 40, "_LARGEST": 60}.items():
+    for name, value in {"_PATIENCE": 0, "_FIRST_BALL": 20, "_LARGEST": 30, "_MOST_BUSES": 60}.items():
         monkeypatch.setattr(windows, name, value)
     return {"heuristics": {"local_search": False, "diving": False, "merging": False, "windows_effort": 50}}
 

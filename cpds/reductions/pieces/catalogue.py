@@ -14,7 +14,9 @@ from cpds.reductions.pieces.tree import EMPTY, NONE
 MAX_LINES_AT_TERMINAL = 3
 _ANY_TERMINAL = ZERO_INJECTION + CHANNEL * MAX_LINES_AT_TERMINAL
 _PREFIXES = {"": 0, "M": MONITORED, "I": MONITORED | INSTALLED}
-_ROLES = CHANNEL * (MAX_LINES_AT_TERMINAL + 2)  # of a terminal: all capacities that no gadget uses up look alike
+_ROLES = CHANNEL * (
+    MAX_LINES_AT_TERMINAL + 2
+)  # of a terminal: all capacities that no gadget uses up look alike
 _HASHES = 2**62 // _ROLES**2
 LINE_WEIGHT = 1
 
@@ -61,9 +63,13 @@ class Catalogue:
         roles, tables = divmod(pair, _ROLES), self.tables
         gadgets = np.flatnonzero(~(self._uses_terminal & np.equal(roles, ABSENT)).any(axis=1))
         gadgets = gadgets[np.argsort(self.weights[gadgets], kind="stable")[::-1]]  # the lightest wins
-        hashes = fingerprints(tables.start, tables.entries, self.roots[gadgets], np.full((len(gadgets), 2), roles))
+        hashes = fingerprints(
+            tables.start, tables.entries, self.roots[gadgets], np.full((len(gadgets), 2), roles)
+        )
         for parallel, usable in enumerate((slice(None), ~self._is_link[gadgets])):
-            self._by_key |= dict(zip(_keys(hashes[usable], pair, parallel), gadgets[usable].tolist(), strict=True))
+            self._by_key |= dict(
+                zip(_keys(hashes[usable], pair, parallel), gadgets[usable].tolist(), strict=True)
+            )
         self._is_indexed[pair] = True
 
     def _add_gadget(self, description: str) -> tuple[int, int, int]:
