@@ -1,6 +1,5 @@
 """Sparse Gaussian elimination modulo q, which reports each row on the way that gives a violated cut."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ _FILL = 40  # room for the elimination, as a multiple of its input
 _MIN_VIOLATION = 0.1
 _VALUE_WEIGHT = 20  # in a pivot's choice, how many occurrences a column's whole value outweighs
 _START, _MIDDLE, _END, _SIDE, _ALIVE = range(5)
+_BEFORE, _AFTER = range(2)
+_WEIGHTS = 4096  # heavier rows are taken in no particular order
 _ENTRIES, _LINKS = range(2)
 
 
@@ -68,13 +69,18 @@ def _fill(
         start = end
         for entry in range(indptr[rows[i]], indptr[rows[i] + 1]):
             column = indices[entry]
-            if not fractional[column] or data[entry] % q == 0:
+            if not fractional[column]:
                 continue
+            value = data[entry] + q * (data[entry] < 0)
+            if not 0 < value < q:  # rare, and a division is slow
+                value %= q
+                if value == 0:
+                    continue
             place = end
             while place > start and keys[place - 1] > column:
                 keys[place], values[place] = keys[place - 1], values[place - 1]
                 place -= 1
-            keys[place], values[place] = column, data[entry] % q
+            keys[place], values[place] = column, value
             matrix.older[links], matrix.holder[links], matrix.newest[column] = matrix.newest[column], i, links
             matrix.occurrences[column] += 1
             end, links = end + 1, links + 1
@@ -145,7 +151,21 @@ def _is_violated(matrix: _Matrix, z: Floats, i: int) -> bool:
 
 @leaf_kernel
 def _weight(row: Ints) -> int:
-    return 4 * (row[_MIDDLE] - row[_START]) + row[_END] - row[_MIDDLE]
+    return min(4 * (row[_MIDDLE] - row[_START]) + row[_END] - row[_MIDDLE], _WEIGHTS - 1)
+
+
+@leaf_kernel
+def _enqueue(rings: Ints, i: int, weight: int) -> None:
+    """The rows of one weight form a ring, whose head is one of the last `_WEIGHTS` places."""
+    head = len(rings) - _WEIGHTS + weight
+    last = rings[head, _BEFORE]
+    rings[i, _BEFORE], rings[i, _AFTER], rings[last, _AFTER], rings[head, _BEFORE] = last, head, i, i
+
+
+@leaf_kernel
+def _dequeue(rings: Ints, i: int) -> None:
+    before, after = rings[i, _BEFORE], rings[i, _AFTER]
+    rings[before, _AFTER], rings[after, _BEFORE] = after, before
 
 
 @kernel
@@ -156,13 +176,18 @@ def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
     for a in range(q * q):
         if matrix.product[a // q, a % q] == 1:
             inverse[a // q] = a % q
-    heap = [_weight(rows[i]) * count + i for i in range(count)]
-    heapq.heapify(heap)
+    rings, lightest = np.empty((count + _WEIGHTS, 2), np.int64), 0
+    for head in range(count, len(rings)):
+        rings[head, _BEFORE] = rings[head, _AFTER] = head
+    for i in range(count):
+        _enqueue(rings, i, _weight(rows[i]))
     indptr, entries = [0], [0 for _ in range(0)]
-    while heap:
-        weight, pivot = divmod(heapq.heappop(heap), count)
-        if not rows[pivot, _ALIVE] or weight != _weight(rows[pivot]):
+    while lightest < _WEIGHTS:
+        pivot = rings[count + lightest, _AFTER]
+        if pivot >= count:
+            lightest += 1
             continue
+        _dequeue(rings, pivot)
         rows[pivot, _ALIVE] = 0
         if _is_violated(matrix, z, pivot):
             for entry in range(rows[pivot, _MIDDLE], rows[pivot, _END]):
@@ -184,10 +209,12 @@ def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
                 at += 1
             if keys[at] != keys[chosen]:
                 continue
+            _dequeue(rings, i)
             needed = rows[i, _END] - rows[i, _START] + rows[pivot, _END] - rows[pivot, _START]
             if rows[i, _END] - rows[i, _MIDDLE] > max_rows or matrix.used[_ENTRIES] + needed > len(keys):
                 rows[i, _ALIVE] = 0
                 continue
             _add_multiple(matrix, i, pivot, matrix.product[q - values[at], inverse[values[chosen]]])
-            heapq.heappush(heap, _weight(rows[i]) * count + i)
+            _enqueue(rings, i, _weight(rows[i]))
+            lightest = min(lightest, _weight(rows[i]))
     return np.array(indptr), np.array(entries)

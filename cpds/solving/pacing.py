@@ -54,7 +54,7 @@ class Paced:
 
     def propose(self, point: bnc.Point) -> Floats | None:
         lp, is_helped = point.lp, self._crew.has_threads
-        self._earn(point, _CREW_BOOST if is_helped else 1)
+        self._earn(point, is_helped)
         if (is_helped or self.credit > 0) and self._catch_up(lp):
             self._guide = Guide.at(self._formulation.layout, point)
             self._crew.wake()
@@ -81,14 +81,14 @@ class Paced:
             self._debt += work * (1 + self._looks / _FRUITLESS_LOOKS)
             self._looks += thoroughness / max(1, guide.gap) ** 2  # far above the bound, failing says little
 
-    def _earn(self, point: bnc.Point, boost: float) -> None:
+    def _earn(self, point: bnc.Point, is_helped: bool) -> None:
         self._calls += 1
         if point.work > self._paid_for:
-            is_late = self._calls > _EARLY_CALLS or point.lp.is_slow
+            is_late = is_helped or self._calls > _EARLY_CALLS or point.lp.is_slow
             doubt = float(
                 np.interp(gap(self._formulation.layout, point.lp) if is_late else 0, _GAPS, _DOUBTS)
             )
-            self._earned += boost * doubt * self._effort * (point.work - self._paid_for)
+            self._earned += (_CREW_BOOST if is_helped else 1) * doubt * self._effort * (point.work - self._paid_for)
             self._paid_for = point.work
 
     def _catch_up(self, lp: bnc.LpView) -> bool:
