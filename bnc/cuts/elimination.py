@@ -11,6 +11,7 @@ from bnc.jit import kernel, leaf_kernel, widen
 from bnc.rows import Rows
 
 _FILL = 40  # room for the elimination, as a multiple of its input
+_LEAST_COLUMNS = 75  # a row with more fractional columns than this seldom ends as a short cut
 _MIN_VIOLATION = 0.1
 _VALUE_WEIGHT = 20  # in a pivot's choice, how many occurrences a column's whole value outweighs
 _START, _MIDDLE, _END, _SIDE, _ALIVE = range(5)
@@ -53,7 +54,7 @@ def eliminate(
         np.outer(np.arange(q), np.arange(q)) % q,
     )
     _fill(matrix, system.indptr, system.indices, system.data, system.side, rows, fractional)
-    indptr, entries = _eliminate(matrix, system.z, max_rows)
+    indptr, entries = _eliminate(matrix, system.z, max_rows, max(max_rows // 4, _LEAST_COLUMNS))
     combined = rows[matrix.keys[entries] - len(fractional)]
     multipliers = Rows.from_csr(indptr, combined, system.sign[combined] * matrix.values[entries] / q)
     return multipliers, int(matrix.used[_ENTRIES])
@@ -169,7 +170,7 @@ def _dequeue(rings: Ints, i: int) -> None:
 
 
 @kernel
-def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
+def _eliminate(matrix: _Matrix, z: Floats, max_rows: int, max_columns: int) -> tuple[Ints, Ints]:
     """The entries that hold each cut's multipliers, in CSR form."""
     rows, keys, values, q = matrix.rows, matrix.keys, matrix.values, len(matrix.product)
     inverse, count = np.zeros(q, np.int64), len(rows)
@@ -211,7 +212,8 @@ def _eliminate(matrix: _Matrix, z: Floats, max_rows: int) -> tuple[Ints, Ints]:
                 continue
             _dequeue(rings, i)
             needed = rows[i, _END] - rows[i, _START] + rows[pivot, _END] - rows[pivot, _START]
-            if rows[i, _END] - rows[i, _MIDDLE] > max_rows or matrix.used[_ENTRIES] + needed > len(keys):
+            is_long = rows[i, _END] - rows[i, _MIDDLE] > max_rows or rows[i, _MIDDLE] - rows[i, _START] > max_columns
+            if is_long or matrix.used[_ENTRIES] + needed > len(keys):
                 rows[i, _ALIVE] = 0
                 continue
             _add_multiple(matrix, i, pivot, matrix.product[q - values[at], inverse[values[chosen]]])

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from bnc.arrays import Ints
 from bnc.cuts.chvatal import IntegerSystem, Roundings
 from bnc.cuts.elimination import eliminate
 from bnc.lp.first_order import typical_cost
@@ -23,6 +24,7 @@ _MULTIPLES = 3
 _DOUBLING_ROUNDS = 6
 _WORK_PER_OPERATION = 5
 _ZERO = 1e-6
+_REACH = 2000
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
 # At approximate points, which have far more fractional columns than a vertex:
 _DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
@@ -70,8 +72,14 @@ class ModularCuts:
             target = system._replace(z=np.maximum(target.z, _FACE_VALUE * movable))
         rows, fractional = np.flatnonzero(tight), target.z > _ZERO
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
-        tasks = [(target, point.rng.permutation(rows), fractional, q, length) for q in moduli if len(rows)]
+        tasks = [(target, _shuffled(rows, point.rng), fractional, q, length) for q in moduli if len(rows)]
         batches = list(self.mapper(lambda task: eliminate(*task), tasks))
         lp.count_work(_WORK_PER_OPERATION * sum(operations for _, operations in batches))
         multipliers = Rows.stack([batch for batch, _ in batches])
         return system.round(multipliers, _MULTIPLES, length, self.max_coefficient)
+
+
+def _shuffled(rows: Ints, rng: np.random.Generator) -> Ints:
+    """No row moves far, so that the work on a large LP stays within the processor's cache."""
+    blocks = np.split(rows, np.arange(_REACH, len(rows), _REACH))
+    return np.concatenate([rng.permutation(block) for block in blocks])

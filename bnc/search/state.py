@@ -21,6 +21,8 @@ from bnc.search.run import Run
 from bnc.search.scope import Scope
 from bnc.search.vertex import Vertex
 
+_NEAR, _MORE_NODES = 0.25, 30  # the first in steps of the objective
+
 
 class GivenUp(Exception):
     """A search within another has had its nodes, or has lost its purpose."""
@@ -48,16 +50,13 @@ class Role:
     depth: int = 0
     """Of its root, in the run's tree."""
     last_node: float = np.inf
-    """It is given up once the run has solved this many nodes."""
+    """It is given up once the run has solved this many nodes, or some more if it is nearly done."""
     is_zone: bool = False
     """It is to show that some columns cost what they do in the incumbent, so it ends at any solution."""
 
     @property
     def is_main(self) -> bool:
         return self.parent is None
-
-    def is_overdue(self, nodes: int) -> bool:
-        return nodes >= self.last_node or (self.parent is not None and self.parent.role.is_overdue(nodes))
 
     @property
     def enforces_lazy(self) -> bool:
@@ -121,6 +120,12 @@ class State:
     @property
     def is_solved(self) -> bool:
         return self.bound > self.cutoff
+
+    @property
+    def is_overdue(self) -> bool:
+        is_nearly_done = self.bound > self.cutoff - _NEAR * self.run.lattice.step
+        last_node, parent = self.role.last_node + _MORE_NODES * is_nearly_done, self.role.parent
+        return self.run.stats.nodes >= last_node or (parent is not None and parent.is_overdue)
 
     @property
     def best_known(self) -> Floats | None:

@@ -139,7 +139,7 @@ class _Tree:
         elif run.parameters.node_limit and run.stats.nodes >= run.parameters.node_limit:
             run.stopped_by = "node_limit"
             raise Stopped
-        elif state.role.is_overdue(run.stats.nodes):
+        elif state.is_overdue:
             raise GivenUp
 
     def _solve(self, node: Node) -> Outcome:

@@ -58,7 +58,7 @@ class Merging:
         self._kick = float(np.clip(self._kick * factor, _LEAST_KICK, _MOST_KICK))
         merged = found and Placement(found.pmu, found.channel | shared.channel)
         best = min(filter(None, [merged, *variants]), key=lambda option: option.size)
-        return Attempt(best, searched + work + set_up_work(grid), inside.mean() ** 2)
+        return Attempt(best, searched + work + set_up_work(grid), inside.mean() ** 3)
 
     def _kicked(self, turn: Turn, inside: Bools) -> Placement:
         sites, point, placement = self._layout.s, turn.guide.point, turn.placement

@@ -13,7 +13,7 @@ from cpds.monitoring import Placement, calculate
 from cpds.solving.crew import Crew
 
 # The nearer the bound is to proving the incumbent, the less likely is a better one.
-_GAPS, _DOUBTS = (0.2, 0.5, 0.8), (0.3, 0.8, 1.6)
+_GAPS, _DOUBTS = (0.25, 0.45, 0.7), (0.3, 1.2, 1.6)
 _EARLY_CALLS = 20  # until then, or until the cuts slow down, a better LP point is worth waiting for
 _CREW_BOOST = 2.5
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn

@@ -52,4 +52,4 @@ class Windows:
         factor = _SHRINKAGE if work > most_work else _GROWTH
         self._ball = float(np.clip(self._ball * factor, _SMALLEST, _LARGEST))
         joined = found and Placement(found.pmu | outside.pmu, found.channel | outside.channel)
-        return Attempt(joined, work + set_up_work(grid), _THOROUGHNESS * inside.mean() ** 2)
+        return Attempt(joined, work + set_up_work(grid), _THOROUGHNESS * inside.mean() ** 3)
