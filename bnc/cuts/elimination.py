@@ -212,7 +212,10 @@ def _eliminate(matrix: _Matrix, z: Floats, max_rows: int, max_columns: int) -> t
                 continue
             _dequeue(rings, i)
             needed = rows[i, _END] - rows[i, _START] + rows[pivot, _END] - rows[pivot, _START]
-            is_long = rows[i, _END] - rows[i, _MIDDLE] > max_rows or rows[i, _MIDDLE] - rows[i, _START] > max_columns
+            is_long = (
+                rows[i, _END] - rows[i, _MIDDLE] > max_rows
+                or rows[i, _MIDDLE] - rows[i, _START] > max_columns
+            )
             if is_long or matrix.used[_ENTRIES] + needed > len(keys):
                 rows[i, _ALIVE] = 0
                 continue

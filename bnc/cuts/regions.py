@@ -91,7 +91,8 @@ class RegionCuts:
     def derive(self, point: Point) -> Regions:
         """The cuts with their multipliers, for a proof."""
         lp, incumbent = point.lp, point.lp.incumbent
-        grains = [Regions.at(point, *grain, _MIN_ROWS) for grain in _GRAINS]
+        chosen = _GRAINS[point.round % 2 :: 2] if point.tolerance else _GRAINS  # such points change slowly
+        grains = [Regions.at(point, *grain, _MIN_ROWS) for grain in chosen]
         found = Regions(
             Rows.stack([grain.cuts for grain in grains]),
             Rows.stack([grain.duals for grain in grains]),

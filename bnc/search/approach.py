@@ -13,10 +13,11 @@ from bnc.search.vertex import Vertex
 
 _WINDOW = 12  # rounds over which the bound's pace is measured, in steps of the objective
 _STALL, _STALL_IN_A_ZONE = (_WINDOW, 0.04), (20, 0.015)  # rounds and gain; what a zone has left is hard
-_SIMPLEX_COLUMNS = 4000  # beyond this many, the simplex method is that much longer worth waiting for
+# Beyond the first of these, the simplex method is slow, and beyond the second, ever less worth changing to.
+_SIMPLEX_COLUMNS, _HUGE = 4000, 12_000
+_LONG_WINDOW, _PATIENCE = 50, 0.35  # the window is then this long, or this share of all rounds
 _SETTLING_PACE, _SETTLING_PACE_PER_COLUMN = 0.5, 1e-4  # below either, regions are searched apart
 _ROUNDS_BETWEEN_LOOKS = 3
-_PATIENCE = 0.35
 
 
 class Approach(CutLoop):
@@ -48,6 +49,6 @@ class Approach(CutLoop):
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         own_rounds = rounds - self._first_round.get(entry.name, rounds)
         window, slow = _STALL_IN_A_ZONE if self._state.role.is_zone else _STALL
-        if (excess := self._state.model.num_columns / _SIMPLEX_COLUMNS) > 1:
-            window, slow = max(window, int(_PATIENCE * rounds)), slow / excess
+        if (columns := self._state.model.num_columns) > _SIMPLEX_COLUMNS:
+            window, slow = max(_LONG_WINDOW, int(_PATIENCE * rounds)), _STALL[1] * min(1, _HUGE / columns)
         return own_rounds < entry.schedule.root_rounds and self._pace(window) >= slow

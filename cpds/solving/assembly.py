@@ -9,9 +9,10 @@ from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation.registry import grid_separators
-from cpds.solving.closers import outdoes_local_search
+from cpds.solving.closers import has_better_heuristic
 from cpds.solving.generic import add_generic_heuristics, engine_parameters, generic_separators
 
+_DIVING_COLUMNS = 4000  # beyond this, one dive takes seconds
 _BRANCHING: dict[str, bnc.BranchingRule] = {
     "reliability": bnc.Reliability(),
     "strong": bnc.Strong(),
@@ -60,8 +61,9 @@ def make_solver(
 
 
 def _add_heuristics(solver: bnc.Solver, formulation: Formulation, config: Config) -> None:
+    gives_way = has_better_heuristic(formulation.layout.instance, config)
     if config.heuristics.local_search:
-        gives_way = outdoes_local_search(formulation.layout.instance, config)
         search = LocalSearch(formulation, config.heuristics.local_search_effort, gives_way)
         solver.add_heuristic(search, name="local-search")
-    add_generic_heuristics(solver, config)
+    if not (gives_way and formulation.model.num_columns > _DIVING_COLUMNS):
+        add_generic_heuristics(solver, config)

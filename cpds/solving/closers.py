@@ -42,8 +42,8 @@ def add_closers(
     return list(paced.values())
 
 
-def outdoes_local_search(grid: Instance, config: Config) -> bool:
-    """Whether, after a while, another heuristic does its job better."""
+def has_better_heuristic(grid: Instance, config: Config) -> bool:
+    """Whether, after a while, another does the job of the local search and of dives better."""
     is_large = _has_windows(grid, config) and grid.num_buses > _LARGE
     return is_large or _has_swaps(grid, config) or _has_merging(grid, config)
 

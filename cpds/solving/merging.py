@@ -19,6 +19,7 @@ _BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the la
 _STEPS_PER_BUS = 15, 30
 _PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)  # see `site_prices`; a stronger pull makes variants too alike
 _FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relative to its LP value
+_STALE_ATTEMPTS = 20
 _UNLIKELY = 0.02  # is added to that value
 _GROWTH, _SHRINKAGE = 1.4, 0.6
 _EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the variants' work, and this more
@@ -38,15 +39,31 @@ class Merging:
         self._formulation, self._layout, self._solve = formulation, formulation.layout, solve
         self.patience = max(_PATIENCE, _PATIENCE_PER_ENTRY * len(formulation.model.rows.data))
         self._kick = _FIRST_KICK
+        self._own: Placement | None = None  # what a restart has led to, while it is worse than the best
+        self._attempts = self._last_gain = 0  # since the last restart
 
     def attempt(self, turn: Turn) -> Attempt:
+        """Waste can be caught in regions that cannot trade it, so after a while it restarts from the LP point."""
+        best, everywhere = turn.placement, np.ones(self._layout.instance.num_buses, np.bool_)
+        if self._attempts > self._last_gain + max(_STALE_ATTEMPTS, self._last_gain):
+            self._own, self._attempts, self._last_gain = self._rounded(turn, everywhere, 0), 0, 0
+        start = self._own or best
+        merged, work, share = self._merged(turn._replace(placement=start))
+        self._attempts += 1
+        if merged.size < start.size:
+            self._last_gain = self._attempts
+        self._own = merged if merged.size > best.size else None
+        return Attempt(merged, work, share**3)
+
+    def _merged(self, turn: Turn) -> tuple[Placement, float, float]:
+        """A placement that is no worse, the work on it, and the share of the buses that the variants changed."""
         grid, (placement, guide, rng, check_stop) = self._layout.instance, turn
         inside = guide.focus(self._formulation.encode(placement), rng.choice(_BALLS), _MOST_BUSES, rng)
         steps = int(rng.choice(_STEPS_PER_BUS) * inside.sum())
         variants, searched = [], 0
         for _ in range(rng.choice(_VARIANTS)):
             is_fresh = self._kick == _MOST_KICK and rng.random() < _FRESH_SHARE
-            start = (is_fresh and self._rounded(turn, inside)) or self._kicked(turn, inside)
+            start = (is_fresh and self._rounded(turn, inside, _MEMORY)) or self._kicked(turn, inside)
             prices = site_prices(self._layout, guide.point, rng.choice(_PULLS), rng.choice(_PUSHES))
             variant, taken = improve(grid, start, prices, steps * (1 + is_fresh), 0, rng)
             variants.append(variant)
@@ -57,17 +74,17 @@ class Merging:
         factor = _GROWTH if work <= _EASY_SHARE * searched + _EASY_WORK else _SHRINKAGE
         self._kick = float(np.clip(self._kick * factor, _LEAST_KICK, _MOST_KICK))
         merged = found and Placement(found.pmu, found.channel | shared.channel)
-        best = min(filter(None, [merged, *variants]), key=lambda option: option.size)
-        return Attempt(best, searched + work + set_up_work(grid), inside.mean() ** 3)
+        best = min(filter(None, [merged, *variants, placement]), key=lambda option: option.size)
+        return best, searched + work + set_up_work(grid), inside.mean()
 
     def _kicked(self, turn: Turn, inside: Bools) -> Placement:
         sites, point, placement = self._layout.s, turn.guide.point, turn.placement
         odds = self._kick * (point.x[sites] + _UNLIKELY) * (point.active[sites] & inside)
         return Placement(placement.pmu | (turn.rng.random(len(sites)) < odds), placement.channel)
 
-    def _rounded(self, turn: Turn, inside: Bools) -> Placement | None:
+    def _rounded(self, turn: Turn, inside: Bools, weight: float) -> Placement | None:
         layout, x, placement = self._layout, turn.guide.point.x, turn.placement
-        pmus, channels, memory = x[layout.s], layout.values(layout.watch, x), np.where(inside, _MEMORY, 1)
+        pmus, channels, memory = x[layout.s], layout.values(layout.watch, x), np.where(inside, weight, 1)
         noise = _NOISE * (turn.rng.random(len(pmus)) - 0.5) * (pmus > _UNLIKELY)
         return completed(
             layout.instance,

@@ -88,7 +88,9 @@ class Paced:
             doubt = float(
                 np.interp(gap(self._formulation.layout, point.lp) if is_late else 0, _GAPS, _DOUBTS)
             )
-            self._earned += (_CREW_BOOST if is_helped else 1) * doubt * self._effort * (point.work - self._paid_for)
+            self._earned += (
+                (_CREW_BOOST if is_helped else 1) * doubt * self._effort * (point.work - self._paid_for)
+            )
             self._paid_for = point.work
 
     def _catch_up(self, lp: bnc.LpView) -> bool:

@@ -16,6 +16,7 @@ _PATIENCE = 3e8  # work, about half a second: most searches are over before a wi
 _MOST_WORK, _WORK_PER_BUS = 1.2e8, 3e4  # on one window
 # A site stays if a random share of this exceeds the LP's disagreement: with a PMU on it, and without.
 _TRUSTS = (0.0, 0.02), (0.1, 0.3), (0.1, 0.4), (0.15, 0.5)
+_OVERHEAD = 1.7  # a search does not count the work of its local search, nor of its first rounds
 _THOROUGHNESS = 2  # of a window that holds the whole part
 
 
@@ -52,4 +53,4 @@ class Windows:
         factor = _SHRINKAGE if work > most_work else _GROWTH
         self._ball = float(np.clip(self._ball * factor, _SMALLEST, _LARGEST))
         joined = found and Placement(found.pmu | outside.pmu, found.channel | outside.channel)
-        return Attempt(joined, work + set_up_work(grid), _THOROUGHNESS * inside.mean() ** 3)
+        return Attempt(joined, _OVERHEAD * work + set_up_work(grid), _THOROUGHNESS * inside.mean() ** 3)
