@@ -19,8 +19,8 @@ _BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the la
 _STEPS_PER_BUS = 15, 30
 _PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)  # see `site_prices`; a stronger pull makes variants too alike
 _FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relative to its LP value
-_STALE_ATTEMPTS = 20
 _UNLIKELY = 0.02  # is added to that value
+_STALE_ATTEMPTS = 20  # without a gain, or as many as the last gain took: then it restarts from the LP point
 _GROWTH, _SHRINKAGE = 1.4, 0.6
 _EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the variants' work, and this more
 _SPARE_WORK = 1e8  # a mixture may take this much more than its variants
@@ -43,7 +43,7 @@ class Merging:
         self._attempts = self._last_gain = 0  # since the last restart
 
     def attempt(self, turn: Turn) -> Attempt:
-        """Waste can be caught in regions that cannot trade it, so after a while it restarts from the LP point."""
+        """Waste gets caught in regions that cannot trade it, so a stale placement is given up for a while."""
         best, everywhere = turn.placement, np.ones(self._layout.instance.num_buses, np.bool_)
         if self._attempts > self._last_gain + max(_STALE_ATTEMPTS, self._last_gain):
             self._own, self._attempts, self._last_gain = self._rounded(turn, everywhere, 0), 0, 0
@@ -56,7 +56,7 @@ class Merging:
         return Attempt(merged, work, share**3)
 
     def _merged(self, turn: Turn) -> tuple[Placement, float, float]:
-        """A placement that is no worse, the work on it, and the share of the buses that the variants changed."""
+        """A placement that is no worse, the work on it, and the share of the buses that it could change."""
         grid, (placement, guide, rng, check_stop) = self._layout.instance, turn
         inside = guide.focus(self._formulation.encode(placement), rng.choice(_BALLS), _MOST_BUSES, rng)
         steps = int(rng.choice(_STEPS_PER_BUS) * inside.sum())

@@ -76,7 +76,7 @@ def _timed(
 def _run_with_crew(jobs: Sequence["_Job"], buses: Ints, config: Config, tally: Tally) -> None:
     """The largest batch begins at once. Threads that find no batch left join the crew."""
     crew = Crew(len(jobs))
-    runs = [partial(jobs[-1].run, 1, crew), *_timed(jobs[:-1], buses[:-1], config.threads - 1, crew)]
+    runs = _timed(jobs[-1:], buses[-1:], 1, crew) + _timed(jobs[:-1], buses[:-1], config.threads - 1, crew)
     members = [
         partial(crew.serve, np.random.default_rng([config.seed, n])) for n in range(config.threads - 1)
     ]

@@ -66,7 +66,7 @@ class Catalogue:
         hashes = fingerprints(
             tables.start, tables.entries, self.roots[gadgets], np.full((len(gadgets), 2), roles)
         )
-        for parallel, usable in enumerate((slice(None), ~self._is_link[gadgets])):
+        for parallel, usable in enumerate([np.ones(len(gadgets), np.bool_), ~self._is_link[gadgets]]):
             self._by_key |= dict(
                 zip(_keys(hashes[usable], pair, parallel), gadgets[usable].tolist(), strict=True)
             )
