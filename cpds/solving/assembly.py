@@ -12,7 +12,7 @@ from cpds.separation.registry import grid_separators
 from cpds.solving.closers import has_better_heuristic
 from cpds.solving.generic import add_generic_heuristics, engine_parameters, generic_separators
 
-_DIVING_COLUMNS = 4000  # beyond this, one dive takes seconds
+_DIVING_COLUMNS = 1200  # beyond this, dives cost more than they find
 _BRANCHING: dict[str, bnc.BranchingRule] = {
     "reliability": bnc.Reliability(),
     "strong": bnc.Strong(),
