@@ -18,6 +18,7 @@ _EARLY_CALLS = 20  # until then, or until the cuts slow down, a better LP point 
 _CREW_BOOST = 2.5
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it
+_LEAST_WORK = 1e6  # of an attempt, so that one with nothing to move uses up its credit too
 _FRUITLESS_LOOKS = 3  # so many halve the effort
 
 
@@ -74,6 +75,7 @@ class Paced:
             self._debt = self._earned
             return
         found, work, thoroughness = self._neighbourhood.attempt(Turn(start, guide, rng, check_stop))
+        work = max(work, _LEAST_WORK)
         self._spent += work
         if found is not None and self._keep(found, is_own=True) > 0:
             self._debt, self._looks = min(self._debt, self._earned - _REWARD * work), 0.0

@@ -1,0 +1,20 @@
+from itertools import count
+
+import cpds
+from cpds.heuristics.neighbourhood import Attempt
+from cpds.solving import merging
+from tests.solving.support import mesh
+
+
+def test_attempts_that_report_no_work_come_to_an_end(monkeypatch):
+    calls = count()
+
+    def idle(*_):
+        assert next(calls) < 10_000
+        return Attempt(None, 0, 0)
+
+    monkeypatch.setattr(merging, "_PATIENCE", 0)
+    monkeypatch.setattr(merging, "_PATIENCE_PER_ENTRY", 0)
+    monkeypatch.setattr(merging.Merging, "attempt", idle)
+    cpds.solve(mesh(0), 2, node_limit=1, face=False, modular=False)
+    assert next(calls) > 0
