@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from types import SimpleNamespace
 
@@ -44,6 +45,22 @@ def test_one_round_closes_an_odd_cycle(family):
     solver.add_separator(family, bnc.Schedule(root_rounds=1))
     result = solver.solve()
     assert (result.lp_bound, result.root_bound) == pytest.approx((3.5, 4))
+
+
+def test_a_thread_pool_finds_the_same_modular_cuts():
+    rng = np.random.default_rng(0)
+    rows = [rng.choice(40, 3, replace=False).tolist() for _ in range(90)]
+    model = bnc.Model(np.ones(40), bnc.Rows.from_terms(rows, lower=1))
+
+    def root(mapper):
+        solver = bnc.Solver(model, bnc.Parameters(node_limit=1), defaults=False)
+        solver.add_separator(bnc.ModularCuts(mapper=mapper), bnc.Schedule(root_rounds=5))
+        return solver.solve()
+
+    with ThreadPoolExecutor(2) as pool:
+        alone, shared = root(map), root(pool.map)
+    assert alone.lp_bound < alone.root_bound == shared.root_bound
+    assert alone.stats.work == shared.stats.work
 
 
 CUTS = bnc.Rows.from_terms(

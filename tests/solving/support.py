@@ -3,7 +3,11 @@
 import networkx as nx
 import numpy as np
 
+import bnc
 import cpds
+from cpds.config.schema import Config
+from cpds.heuristics.guide import Guide
+from cpds.models import build
 
 
 def mesh(seed):
@@ -29,3 +33,17 @@ def areas(seed, count, size):
     return cpds.Instance.from_edges(
         buses, edges, rng.random(buses) < rng.choice([0, 0.3, 0.6]), installed=role == 0, forbidden=role == 1
     )
+
+
+def first_guide(grid):
+    """At the first LP optimum of the model."""
+    formulation, guides = build(grid, Config()), []
+
+    class Recorder:
+        def propose(self, point):
+            guides.append(Guide.at(formulation.layout, point))
+
+    solver = bnc.Solver(formulation.model, bnc.Parameters(node_limit=1), defaults=False)
+    solver.add_heuristic(Recorder())
+    solver.solve()
+    return formulation, guides[0]

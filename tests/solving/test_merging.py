@@ -6,11 +6,12 @@ import pytest
 import cpds
 from cpds.heuristics.greedy import construct
 from cpds.heuristics.local_search import completed
+from cpds.heuristics.neighbourhood import Turn
 from cpds.io.labels import indexed
 from cpds.monitoring import Placement, faults
 from cpds.solving import merging
 from tests.oracle import brute_force, random_instance
-from tests.solving.support import mesh
+from tests.solving.support import first_guide, mesh
 
 
 def test_the_best_mixture_is_valid_and_no_worse_than_any_placement_in_it():
@@ -53,3 +54,15 @@ def test_holes_that_forbidden_buses_leave_are_filled_only_by_valid_placements():
             assert not faults(grid, found) and found.size >= brute_force(grid), seed
             mended += construct(grid) is None
     assert mended
+
+
+def test_a_stale_placement_is_given_up_for_the_rounded_lp_point(monkeypatch):
+    grid, starts = mesh(0).with_k(2), []
+    formulation, guide = first_guide(grid)
+    turn = Turn(construct(grid), guide, np.random.default_rng(0), lambda: None)
+    monkeypatch.setattr(merging.Merging, "_merged", lambda _, turn: (turn.placement, 1, 1))
+    heuristic = merging.Merging(formulation, None)
+    for _ in range(merging._STALE_ATTEMPTS + 2):
+        starts.append(heuristic.attempt(turn).found)
+    assert all(start is turn.placement for start in starts[:-1])
+    assert starts[-1] is not turn.placement and not faults(grid, starts[-1])
