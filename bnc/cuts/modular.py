@@ -24,7 +24,7 @@ _MULTIPLES = 3
 _DOUBLING_ROUNDS = 6
 _WORK_PER_OPERATION = 5
 _ZERO = 1e-6
-_REACH = 2000
+_REACH = 2000  # rows that are shuffled among themselves
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
 # At approximate points, which have far more fractional columns than a vertex:
 _DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero

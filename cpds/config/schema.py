@@ -37,7 +37,7 @@ class Config:
     seed: int = field(default=0, metadata={"minimum": 0})
     """The same seed gives the same run on one thread."""
     threads: int = field(default=1, metadata={"minimum": 1})
-    """Independent parts run side by side; one that dwarfs the others runs with several seeds at once."""
+    """Independent parts run side by side, and threads without a part help with heuristics and cuts."""
     trace: bool = False
     """Keep a record of each cut round and each node in the result."""
     max_model_size: int | None = field(default=20_000_000, metadata={"minimum": 0}, kw_only=True)

@@ -137,11 +137,11 @@ class HeuristicSettings:
     local_search_effort: float = field(default=0.3, metadata={"minimum": 0})
     """Its work, relative to that on LPs."""
     diving: bool = True
-    """Fix columns far apart and solve the LP again, until it is integral."""
+    """Fix columns and solve the LP again until it is integral. On large parts, those below replace it."""
     diving_effort: float = field(default=0.1, metadata={"minimum": 0})
     """Its share of the work on LPs."""
     windows: bool = True
-    """In the model `strong`: keep the PMUs outside a ball of buses, and solve the inside on its own."""
+    """In the model `strong`: keep the PMUs outside a few balls of buses, and solve the inside apart."""
     windows_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
     merging: bool = True
@@ -151,7 +151,7 @@ class HeuristicSettings:
     swaps: bool = True
     """In the model `strong`, with zero injection at 75 % of the buses: move PMUs by what they light."""
     swaps_effort: float = field(default=0.5, metadata={"minimum": 0})
-    """Their share of all work, which falls while they find nothing."""
+    """Their work, relative to the rest of the search. It falls while they find nothing."""
 
 
 @dataclass(frozen=True)
