@@ -18,7 +18,7 @@ class Parameters:
     """Tighten bounds from row activities at every node."""
     reduced_cost_fixing: bool = True
     restarts: bool = True
-    """Restart on a smaller model once many columns are fixed."""
+    """Restart on a smaller model once many columns are fixed, and without cuts if a large root stalls."""
     splitting: bool = True
     """Solve independent parts of a node one by one, so that their trees add up and do not multiply."""
     cut_age: int = 3

@@ -14,6 +14,8 @@ from bnc.search.vertex import Vertex
 from bnc.search.view import SubSearch
 
 _RESTART_SHARE = 0.2
+_FRESH_STARTS = 3
+_ASTRAY = 0.7, 2.0  # gaps, in steps of the objective, that are too wide for a tree but not for better luck
 _WINDOW = 4  # rounds over which the bound's pace is measured
 _SLOW_GAIN = 0.2  # in steps of the objective
 
@@ -38,6 +40,7 @@ def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | 
             return True
         return _is_restart_due(state, *fix_by_reduced_costs(state, vertex))
 
+    fresh_starts = _FRESH_STARTS
     while True:
         if not state.model.num_columns:
             offer(state, state.scope.base, "fixing")
@@ -53,16 +56,34 @@ def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | 
             run_heuristics(state, vertex, 0, sub_search)
         if vertex.bound > state.local_cutoff or not tighten_globally(state, vertex):
             return None
+        if not loop.is_paused and fresh_starts and _is_astray(state, vertex):
+            fresh_starts -= 1
+            _restart(state, None)
+            loop = Approach(state, search)
+            continue
         is_done = not (loop.is_paused or state.relaxation.is_approximate)
         if state.relaxation.is_approximate and not loop.is_paused:  # the simplex method takes over
             state.earlier_rounds += len(loop.bounds)
             state.relaxation.is_approximate, loop = False, CutLoop(state, 0, state.root_number)
         if _is_restart_due(state, state.lower, state.upper):
-            state.restart(vertex)
-            state.run.stats.restarts += state.role.is_main
-            state.emit("restart")
+            _restart(state, vertex)
         elif is_done:
             return vertex
+
+
+def _restart(state: State, vertex: Vertex | None) -> None:
+    """Without a vertex, the cuts are lost."""
+    state.restart(vertex)
+    state.run.stats.restarts += state.role.is_main
+    state.emit("restart")
+
+
+def _is_astray(state: State, vertex: Vertex) -> bool:
+    """Early cuts can tie regions together that other cuts would leave apart, each to be rounded up."""
+    run, (least, most) = state.run, _ASTRAY
+    may_restart = run.parameters.restarts and state.role.is_main and not run.witness
+    steps = (state.local_cutoff - vertex.bound) / (run.lattice.step or np.inf)
+    return may_restart and state.relaxation.is_approximate and least < steps < most
 
 
 def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:

@@ -7,7 +7,7 @@ import pytest
 
 import cpds
 from bnc.cuts import regions
-from bnc.search import approach, settling
+from bnc.search import approach, root, settling
 from cpds.solving import generic
 from cpds.verify import verify
 from tests.oracle import brute_force, random_instance
@@ -59,6 +59,18 @@ def test_the_optimum_is_that_of_the_simplex_method():
         )
         used += kept(result)
     assert used["regions"] and used["region-search"]
+
+
+def test_a_root_that_drops_its_cuts_keeps_its_optimum(monkeypatch):
+    monkeypatch.setattr(root, "_ASTRAY", (0, float("inf")))
+    monkeypatch.setattr(root, "_RESTART_SHARE", 2)
+    restarts = []
+    for seed in range(8 * SCALE):
+        grid = areas(seed, 4, 12)
+        result = cpds.solve(grid, 2, config=SEARCH_ONLY | VARIANTS[2] | {"search.splitting": False})
+        assert result.objective == result.lower_bound == cpds.solve(grid, 2, config=SIMPLEX_ONLY).objective
+        restarts.append(result.stats["restarts"])
+    assert max(restarts) >= root._FRESH_STARTS
 
 
 def test_costs_keep_their_optimum():
