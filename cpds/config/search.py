@@ -146,7 +146,7 @@ class HeuristicSettings:
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
     merging: bool = True
     """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""
-    merging_effort: float = field(default=0.5, metadata={"minimum": 0})
+    merging_effort: float = field(default=1.2, metadata={"minimum": 0})
     """Its work, relative to the rest of the search. A mixture that saves a PMU earns more."""
     swaps: bool = True
     """In the model `strong`, with zero injection at 75 % of the buses: move PMUs by what they light."""
@@ -167,7 +167,7 @@ class SearchSettings:
     reduced_cost_fixing: bool = True
     """Fix columns that cannot change in a better placement."""
     restarts: bool = True
-    """Restart on a smaller model after much has been fixed."""
+    """Restart on a smaller model after much has been fixed, and without cuts if a large root stalls."""
     splitting: bool = True
     """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""
     exhaustion: bool = True

@@ -13,9 +13,10 @@ from cpds.monitoring import Placement, calculate
 from cpds.solving.crew import Crew
 
 # The nearer the bound is to proving the incumbent, the less likely is a better one.
-_GAPS, _DOUBTS = (0.25, 0.45, 0.7), (0.3, 1.2, 1.6)
+_GAPS, _DOUBTS = (0.3, 0.5, 0.75), (0.15, 0.6, 1.6)
 _EARLY_CALLS = 20  # until then, or until the cuts slow down, a better LP point is worth waiting for
-_CREW_BOOST = 2.5
+_EARLY_DOUBT = 0.3
+_CREW_BOOST = 2.0
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it
 _LEAST_WORK = 1e6  # of an attempt, so that one with nothing to move uses up its credit too
@@ -87,9 +88,8 @@ class Paced:
         self._calls += 1
         if point.work > self._paid_for:
             is_late = is_helped or self._calls > _EARLY_CALLS or point.lp.is_slow
-            doubt = float(
-                np.interp(gap(self._formulation.layout, point.lp) if is_late else 0, _GAPS, _DOUBTS)
-            )
+            late_doubt = float(np.interp(gap(self._formulation.layout, point.lp), _GAPS, _DOUBTS))
+            doubt = late_doubt if is_late else _EARLY_DOUBT
             self._earned += (
                 (_CREW_BOOST if is_helped else 1) * doubt * self._effort * (point.work - self._paid_for)
             )
