@@ -69,13 +69,12 @@ def labels_of(instance: Instance, chosen: Bools) -> list[Hashable]:
 
 def labelled(instance: Instance, placement: Placement) -> dict[Hashable, list[Hashable]]:
     """Each PMU's bus and the neighbours it watches, in the instance's labels."""
-    label, pmus = instance.labels.__getitem__, np.flatnonzero(placement.pmu)
-    arcs = np.flatnonzero(placement.channel)
-    heads = list(map(label, instance.indices[arcs].tolist()))
-    starts, ends = (np.searchsorted(instance.tails[arcs], pmus, side).tolist() for side in ("left", "right"))
+    labels, pmus, arcs = instance.labels, np.flatnonzero(placement.pmu), np.flatnonzero(placement.channel)
     with without_collections():
-        watched = [heads[start:end] for start, end in zip(starts, ends, strict=True)]
-    return dict(zip(map(label, pmus.tolist()), watched, strict=True))
+        watched: dict[Hashable, list[Hashable]] = {labels[u]: [] for u in pmus.tolist()}
+        for u, v in zip(instance.tails[arcs].tolist(), instance.indices[arcs].tolist(), strict=True):
+            watched[labels[u]].append(labels[v])
+    return watched
 
 
 def indexed(instance: Instance, placement: Mapping[Hashable, Iterable[Hashable]]) -> Placement:

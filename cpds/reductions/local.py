@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bnc.arrays import Bools, Ints, pointers
-from bnc.jit import leaf_kernel
+from bnc.jit import kernel, leaf_kernel
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.rules.certain import enough_channels, last_channel, propagation, unreachable
@@ -42,25 +42,19 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
     enabled = [name in rules and not (instance.costs and name == "twin_leaves") for name in RULES]
     fired, journal = _run(instance, records, prices, np.array(enabled), should_stop)
     buses = records[:-1]
-    tails, heads = instance.tails, instance.indices
-    monitored, installed, capacity = (buses[name].copy() for name in ("monitored", "installed", "capacity"))
-
-    kept_arcs, kept = np.ones(len(heads), np.bool_), np.ones(len(buses), np.bool_)
-    if "idle_lines" in rules:
-        active = buses["zero_injection"] | (capacity > 0)
-        kept_arcs = (active[tails] & ~monitored[heads]) | (active[heads] & ~monitored[tails])
-        kept = active | ~monitored
-    degree = np.bincount(tails[kept_arcs], minlength=len(buses))[kept]
+    heads, installed = instance.indices, buses["installed"].copy()
+    kept, kept_arcs, degree, new_heads = _remains(records, heads, "idle_lines" in rules)
+    capacity = buses["capacity"][kept]
     reduced = Instance(
         pointers(degree),
-        (np.cumsum(kept) - 1)[heads[kept_arcs]],
+        new_heads,
         buses["zero_injection"][kept],
-        capacity[kept],
-        monitored[kept],
+        capacity,
+        buses["monitored"][kept],
         installed[kept],
         buses["forbidden"][kept],
-        range(int(kept.sum())),
-        instance.costs and instance.costs.taken(buses["price"][kept], capacity[kept], degree, prices),
+        range(len(kept)),
+        instance.costs and instance.costs.taken(buses["price"][kept], capacity, degree, prices),
     )
 
     def lift(placement: Placement) -> Placement:
@@ -72,8 +66,31 @@ def apply_rules(instance: Instance, rules: Collection[str], should_stop: ShouldS
     counts = Counter(dict(zip(RULES, fired.tolist(), strict=True)))
     counts["idle_lines"] = instance.num_lines - reduced.num_lines
     record = Firings(journal, "idle_lines" in rules)
-    offset = int(prices[buses["price"][installed & ~kept]].sum())
-    return Step(reduced, offset, lift, counts, np.flatnonzero(kept), record)
+    decided = installed.copy()
+    decided[kept] = False
+    offset = int(prices[buses["price"][np.flatnonzero(decided)]].sum())
+    return Step(reduced, offset, lift, counts, kept, record)
+
+
+@kernel
+def _remains(buses: Buses, indices: Ints, drops_idle: bool) -> tuple[Ints, Ints, Ints, Ints]:
+    """The buses and arcs that are left, the degrees of those buses, and the arcs' heads in their numbers."""
+    count = len(buses) - 1
+    active, dark = np.empty(count, np.bool_), np.empty(count, np.bool_)
+    for v in range(count):
+        active[v] = not drops_idle or buses[v].zero_injection or buses[v].capacity > 0
+        dark[v] = not (drops_idle and buses[v].monitored)
+    kept = np.flatnonzero(active | dark)
+    number, degree = np.empty(count, np.int64), np.zeros(len(kept), np.int64)
+    arcs, size = np.empty(len(indices), np.int64), 0
+    for new, u in enumerate(kept):
+        number[u] = new
+        for arc in range(buses[u].start, buses[u].end):
+            if (active[u] and dark[indices[arc]]) or (active[indices[arc]] and dark[u]):
+                arcs[size] = arc
+                size += 1
+                degree[new] += 1
+    return kept, arcs[:size].copy(), degree, number[indices[arcs[:size]]]
 
 
 def _run(

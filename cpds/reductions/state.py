@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bnc.arrays import Ints
+from bnc.arrays import Bools, Ints
 from bnc.jit import leaf_kernel
 from cpds.instance import Instance
 
@@ -48,13 +48,30 @@ Buses: TypeAlias = Any
 def initial_state(instance: Instance) -> Buses:
     """With every bus on the work list."""
     records = np.zeros(instance.num_buses + 1, _BUS)
-    buses = records[:-1]
-    for name in (*_FLAGS, "capacity"):
-        buses[name] = getattr(instance, name)
-    buses["start"], buses["end"] = instance.indptr[:-1], instance.indptr[1:]
-    buses["real"], buses["price"] = instance.capacity, instance.first_price
+    flags = tuple(getattr(instance, name) for name in _FLAGS)
+    _fill(records, instance.indptr, instance.first_price, instance.capacity, *flags)
     _count(records, instance.indices, instance.prices)
     return records
+
+
+@leaf_kernel
+def _fill(
+    buses: Buses,
+    indptr: Ints,
+    first_price: Ints,
+    capacity: Ints,
+    zero_injection: Bools,
+    monitored: Bools,
+    installed: Bools,
+    forbidden: Bools,
+) -> None:
+    """In one pass: field by field, NumPy would walk through all the records each time."""
+    for v in range(len(buses) - 1):
+        bus = buses[v]
+        bus.start, bus.end, bus.price = indptr[v], indptr[v + 1], first_price[v]
+        bus.capacity = bus.real = capacity[v]
+        bus.zero_injection, bus.monitored = zero_injection[v], monitored[v]
+        bus.installed, bus.forbidden = installed[v], forbidden[v]
 
 
 @leaf_kernel
