@@ -1,7 +1,8 @@
 """From layers of settings to one checked `Config`, and back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from copy import deepcopy
+from dataclasses import is_dataclass, replace
 from typing import Any
 
 from bnc.schedule import Schedule
@@ -34,9 +35,18 @@ def make_config(*layers: Layer) -> Config:
 
 def to_dict(config: Config) -> dict[str, Any]:
     """Every setting as JSON data, from which `make_config` builds the same configuration."""
-    return asdict(
-        config, dict_factory=lambda items: {k: list(v) if isinstance(v, tuple) else v for k, v in items}
-    )
+    return {name: _plain(value) for name, value in vars(config).items()}
+
+
+def _plain(value: Any) -> Any:
+    """As `dataclasses.asdict`, whose deep copies of numbers would take a twentieth of a typical solve."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if is_dataclass(value):
+        return {name: _plain(item) for name, item in vars(value).items()}
+    return deepcopy(value)
 
 
 def idle_settings(config: Config) -> dict[str, list[str]]:

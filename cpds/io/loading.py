@@ -293,9 +293,10 @@ def fingerprint(instance: Instance) -> str:
     Stored results hold it, so its definition is part of their format.
     """
     texts = [str(label) for label in instance.labels]
-    order = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.int64)
-    rank = np.argsort(order)
-    digest = hashlib.sha256(json.dumps(sorted(texts)).encode())
+    buses = sorted(range(len(texts)), key=texts.__getitem__)
+    order, rank = np.array(buses, np.int64), np.empty(len(buses), np.int64)
+    rank[order] = np.arange(len(buses))
+    digest = hashlib.sha256(json.dumps([texts[bus] for bus in buses]).encode())
     arcs = np.sort(rank[instance.tails] * len(texts) + rank[instance.indices])
     per_bus = [getattr(instance, name)[order] for name in ("zero_injection", "capacity", *FLAGS)]
     digest.update(np.concatenate([arcs, *per_bus]).astype("<i8").tobytes())
