@@ -20,11 +20,11 @@ from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
 PAGE = DOCS / "performance.md"
-EARLIER = ("all", "continental", "everywhere", "perturbed")
+EARLIER = ("all", "continental", "usa", "everywhere", "perturbed")
 CAMPAIGNS = (
     *EARLIER,
     *(f"{name}-earlier" for name in EARLIER),
-    *("long", "usa", "threads", "uncapacitated", "peers", "parts", "components", "components-hard", "scale"),
+    *("long", "threads", "uncapacitated", "peers", "parts", "components", "components-hard", "scale"),
 )
 OPEN = read_bounds(HERE / "open.csv")
 
@@ -59,8 +59,9 @@ def bounds(run: Run) -> str:
 
 def seeds() -> Cells:
     cells: Cells = [["seed", "proved", "within 1 s", "within 10 s", "median, s", "largest gap", "peak MB"]]
-    samples = grouped(runs_of("all"), lambda run: f"{run.seed}, shuffled" if run.seed else "0")
-    for seed, runs in (samples | {"0, first release": runs_of("all-earlier")}).items():
+    samples = grouped(runs_of("all"), lambda run: run.seed)
+    samples |= grouped(runs_of("all-earlier"), lambda run: f"{run.seed}, first release")
+    for seed, runs in samples.items():
         times = [charged(run) for run in runs]
         cells.append(
             [
@@ -103,19 +104,18 @@ def _channels(run: Run) -> object:
     return "unlimited" if run.k is None else run.k
 
 
-def _beside_earlier(campaign: str, more: Iterable[Run] = ()) -> Cells:
-    earlier = {Case(run.network, run.k): run for run in runs_of(f"{campaign}-earlier")}
+def _beside_earlier(*campaigns: str) -> Cells:
+    earlier = {Case(run.network, run.k): run for name in campaigns for run in runs_of(f"{name}-earlier")}
     cells: Cells = [["network", "k", "bounds", "seconds", "peak MB", "first release", "its seconds"]]
-    for run in [*runs_of(campaign), *more]:
-        old = earlier.get(Case(run.network, run.k))
-        before = [bounds(old), f"{charged(old):.1f}"] if old else ["", ""]
+    for run in (run for name in campaigns for run in runs_of(name)):
+        old = earlier[Case(run.network, run.k)]
         ours = bounds(run), f"{charged(run):.1f}", round(run.memory_mb or 0)
-        cells.append([run.network, _channels(run), *ours, *before])
+        cells.append([run.network, _channels(run), *ours, bounds(old), f"{charged(old):.1f}"])
     return cells
 
 
 def continental() -> Cells:
-    return _beside_earlier("continental", runs_of("usa"))
+    return _beside_earlier("continental", "usa")
 
 
 def everywhere() -> Cells:
