@@ -82,8 +82,9 @@ def _is_astray(state: State, vertex: Vertex) -> bool:
     """Early cuts can tie regions together that other cuts would leave apart, each to be rounded up."""
     run, (least, most) = state.run, _ASTRAY
     may_restart = run.parameters.restarts and state.role.is_main and not run.witness
-    steps = (state.local_cutoff - vertex.bound) / (run.lattice.step or np.inf)
-    return may_restart and state.relaxation.is_approximate and least < steps < most
+    if not (may_restart and state.relaxation.is_approximate and run.lattice.step):
+        return False
+    return least < (state.local_cutoff - vertex.bound) / run.lattice.step < most
 
 
 def _is_restart_due(state: State, lower: Floats, upper: Floats) -> bool:
