@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -164,3 +165,11 @@ class Instance:
             capacity = capacity if k is None else np.minimum(capacity, min(k, self.num_buses))
         channels = self.degree if k is None else np.minimum(min(k, self.num_buses), self.degree)
         return replace(self, capacity=np.where(capacity == USE_K, channels, capacity))
+
+
+def adjacency(instance: Instance) -> Any:
+    """The lines as a scipy `csr_array`, for its graph algorithms."""
+    from scipy.sparse import csr_array
+
+    arrays = instance.indices.astype(np.int32), instance.indptr.astype(np.int32)  # as scipy 1.13 needs them
+    return csr_array((np.ones(len(instance.indices)), *arrays), (instance.num_buses,) * 2)

@@ -53,16 +53,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _structure(instance: Instance) -> dict[str, Any]:
-    import numpy as np
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
+    from cpds.instance import adjacency
     from cpds.io.labels import labels_of
 
-    size = instance.num_buses
-    adjacency = csr_array((np.ones(len(instance.indices)), instance.indices, instance.indptr), (size, size))
     return {
-        "components": int(connected_components(adjacency, directed=False)[0]),
+        "components": int(connected_components(adjacency(instance), directed=False)[0]),
         "isolated_buses": int((instance.degree == 0).sum()),
         "leaves": int((instance.degree == 1).sum()),
         "max_degree": int(instance.degree.max()),

@@ -6,6 +6,7 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Bools, Floats
+from cpds.instance import adjacency
 from cpds.layout import Layout
 
 _CENTRES_PER_PMU = 4  # of waste
@@ -46,14 +47,12 @@ class Guide:
 
     def focus(self, solution: Floats, size: int, most: int, rng: np.random.Generator) -> Bools:
         """Balls of about `size` buses, around buses drawn by their waste; at most `most` buses in all."""
-        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
         grid, waste = self.layout.instance, self.waste(solution)
         count = int(np.clip(_CENTRES_PER_PMU * waste.sum(), 1, max(1, min(most, grid.num_buses) // size)))
         centres = np.argsort(rng.exponential(size=grid.num_buses) / (waste + 1e-9))[:count]
-        graph = csr_array((np.ones(len(grid.indices)), grid.indices, grid.indptr), (grid.num_buses,) * 2)
-        distance = dijkstra(graph, indices=centres, min_only=True) + rng.random(grid.num_buses)
+        distance = dijkstra(adjacency(grid), indices=centres, min_only=True) + rng.random(grid.num_buses)
         inside = np.zeros(grid.num_buses, np.bool_)
         inside[np.argsort(distance)[: count * size]] = True
         return inside

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from bnc.arrays import Floats, Ints
 from bnc.jit import kernel
-from cpds.instance import Instance
+from cpds.instance import Instance, adjacency
 
 CLEARANCE = 0.62
 """The distance that buses keep from each other where there is room. A line has length about 1."""
@@ -26,9 +26,7 @@ _Terms = tuple[Ints, Ints, Floats, Floats, Floats]
 
 
 def compute_positions(instance: Instance) -> Floats:
-    size = instance.num_buses
-    arrays = instance.indices.astype(np.int32), instance.indptr.astype(np.int32)  # as scipy 1.13 needs them
-    graph = csr_array((np.ones(len(instance.indices)), *arrays), (size, size))
+    size, graph = instance.num_buses, adjacency(instance)
     component = connected_components(graph, directed=False)[1]
     order = np.argsort(component, kind="stable")
     graph = graph[order][:, order]
