@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bnc.branching.rules import MostFractional
+from bnc.domain.columns import ColumnMap
 from bnc.model import Model, check_rows
 from bnc.node_orders import BestBound
 from bnc.parameters import Parameters
 from bnc.point import Point
+from bnc.relaxation.relaxation import Stopped
 from bnc.rows import Rows
 from bnc.schedule import Schedule
-from bnc.search.cutting import descend
-from bnc.search.relaxation import Stopped
+from bnc.search.cut_loop import descend
 from bnc.search.run import Plugins, Registered, Run
-from bnc.search.scope import Scope
 from bnc.search.state import Role, State
 from bnc.search.tree import search_within
-from bnc.search.view import Visit
+from bnc.search.view import PluginCall
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def relax(
         Registered(MostFractional(), "branching", Schedule()), Registered(BestBound(), "order", Schedule())
     )
     run = Run(model, parameters or Parameters(), plugins, threading.Event())
-    with State(run, Role(), Scope.whole(model.num_columns), run.model, 0.0) as state:
+    with State(run, Role(), ColumnMap.whole(model.num_columns), run.model, 0.0) as state:
         if cuts is not None:
             check_rows(cuts, model.num_columns, "cuts")
             state.relaxation.add(cuts)
@@ -39,7 +39,7 @@ def relax(
                 yield None
                 return
             state.is_root_slow = True
-            with Visit(state, vertex, "the caller", descend, search_within) as visit:
+            with PluginCall(state, vertex, "the caller", descend, search_within) as visit:
                 yield visit.point(vertex, 0)
         except Stopped:
             raise TimeoutError("the time limit was reached before the LP was solved") from None

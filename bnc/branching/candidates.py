@@ -17,12 +17,18 @@ class Prober(Protocol):
 class Candidates:
     """The fractional columns of the highest priority at a node."""
 
-    __slots__ = "_estimates", "_local", "_observations", "_prober", "_scope", "values"
+    __slots__ = "_columns", "_estimates", "_local", "_observations", "_prober", "values"
 
     def __init__(
-        self, scope: Ints, local: Ints, values: Floats, estimates: Floats, observations: Ints, prober: Prober
+        self,
+        columns: Ints,
+        local: Ints,
+        values: Floats,
+        estimates: Floats,
+        observations: Ints,
+        prober: Prober,
     ) -> None:
-        self._scope, self._local, self._prober = scope, local, prober
+        self._columns, self._local, self._prober = columns, local, prober
         self._estimates, self._observations = estimates, observations
         self.values = values
 
@@ -31,7 +37,7 @@ class Candidates:
 
     @property
     def columns(self) -> Ints:
-        return self._scope[self._local]
+        return self._columns[self._local]
 
     @property
     def fractions(self) -> Floats:

@@ -15,9 +15,9 @@ from bnc.proof.arithmetic import Arithmetic, Cases
 from bnc.proof.ledger import Ledger
 from bnc.proof.steps import AT_LEAST, AT_MOST, Inequality, Step
 from bnc.proof.vipr import Proof
+from bnc.relaxation.safe_bounds import lagrangian_bound
+from bnc.relaxation.scaling import Frame, Lattice
 from bnc.rows import Rows
-from bnc.search.duality import lagrangian_bound
-from bnc.search.scaling import Frame, Lattice
 
 _ROOT = 0
 _CLOSE = 1e-9

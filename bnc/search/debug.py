@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from bnc.domain.propagation import violated
 from bnc.rows import Rows
-from bnc.search.propagation import violated
 from bnc.search.state import State
 from bnc.tolerances import FEASIBILITY
 
@@ -22,15 +22,15 @@ class InvalidCutError(AssertionError):
 
 def check_cuts(state: State, cuts: Rows, name: str) -> None:
     """`cuts` are in the columns of the run's model. They need only hold within the search's own box."""
-    solution, scope = state.run.debug_solution, state.scope
+    solution, columns = state.run.debug_solution, state.columns
     if solution is None:
         return
-    fixed = ~scope.foreign
-    fixed[scope.columns] = False
-    local = solution[scope.columns]
+    fixed = ~columns.foreign
+    fixed[columns.indices] = False
+    local = solution[columns.indices]
     slack = np.where(state.model.integer, 0, FEASIBILITY)
     is_outside = (local < state.lower - slack).any() or (local > state.upper + slack).any()
-    if is_outside or (np.abs(solution - scope.base) > FEASIBILITY)[fixed].any():
+    if is_outside or (np.abs(solution - columns.base) > FEASIBILITY)[fixed].any():
         return
     wrong = cuts.take(violated(cuts, solution, state.run.model.integer))
     if len(wrong):

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from bnc.arrays import Floats
+from bnc.domain.columns import ColumnMap
 from bnc.lp import LpError
 from bnc.model import Model
+from bnc.relaxation.relaxation import Stopped, UnboundedLp
 from bnc.result import Result, Status
-from bnc.search.relaxation import Stopped, UnboundedLp
 from bnc.search.run import Run
-from bnc.search.scope import Scope
 from bnc.search.solutions import offer
 from bnc.search.state import Role, State
 from bnc.search.tree import search
@@ -22,7 +22,7 @@ def solve(run: Run, start: Floats | None, known_bound: float) -> Result:
     model = _presolved(run)
     if model.has_crossing_bounds:
         return _without_bound(run, "infeasible", None)
-    with State(run, Role(), Scope.whole(model.num_columns), model, 0.0) as state:
+    with State(run, Role(), ColumnMap.whole(model.num_columns), model, 0.0) as state:
         state.raise_bound(known_bound)
         run.stats.nodes = 1
         try:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from bnc.arrays import Floats
-from bnc.search.approach import Approach
-from bnc.search.cutting import CutLoop
-from bnc.search.primal import run_heuristics
-from bnc.search.settling import Search
+from bnc.relaxation.vertex import Vertex
+from bnc.search.cut_loop import CutLoop
+from bnc.search.heuristics import run_heuristics
 from bnc.search.solutions import offer
 from bnc.search.state import State
 from bnc.search.steps import fix_by_reduced_costs, propagate
-from bnc.search.vertex import Vertex
 from bnc.search.view import SubSearch
+from bnc.strategies.first_order import Approach
+from bnc.strategies.region_search import Search
 
 _RESTART_SHARE = 0.2
 _FRESH_STARTS = 3
@@ -43,7 +43,7 @@ def solve_root(state: State, search: Search, sub_search: SubSearch) -> Vertex | 
     fresh_starts = _FRESH_STARTS
     while True:
         if not state.model.num_columns:
-            offer(state, state.scope.base, "fixing")
+            offer(state, state.columns.base, "fixing")
             if state.lp_bound == -np.inf:
                 state.lp_bound = state.root_bound = min(state.offset, state.value)
             return None

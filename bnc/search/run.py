@@ -23,10 +23,10 @@ from bnc.plugins import (
     Separator,
     Witness,
 )
+from bnc.relaxation.scaling import Frame, Lattice
 from bnc.result import Status
 from bnc.rows import Rows
 from bnc.schedule import Schedule
-from bnc.search.scaling import Frame, Lattice
 from bnc.statistics import Statistics
 
 Plugin = TypeVar("Plugin")

@@ -3,13 +3,13 @@
 import numpy as np
 
 from bnc.arrays import Bools, Floats
+from bnc.domain.columns import touches
+from bnc.domain.propagation import violated
 from bnc.model import Model, check_rows
 from bnc.point import Point
+from bnc.relaxation.scaling import lifted
 from bnc.rows import Rows
 from bnc.search.debug import check_cuts
-from bnc.search.propagation import violated
-from bnc.search.scaling import lifted
-from bnc.search.scope import touches
 from bnc.search.state import State
 from bnc.tolerances import FEASIBILITY, INTEGRALITY
 
@@ -33,12 +33,14 @@ def broken_rows(model: Model, solution: Floats, undecided: Bools | None = None) 
 
 def satisfies_rows(state: State, solution: Floats) -> bool:
     """Against the run's own model, so that neither presolve nor a split is relied on."""
-    scope, is_whole = state.scope, state.role.enforces_lazy
-    broken = broken_rows(state.run.model, solution, None if is_whole else scope.foreign)
+    columns, is_whole = state.columns, state.role.enforces_lazy
+    broken = broken_rows(state.run.model, solution, None if is_whole else columns.foreign)
     if not len(broken):
-        return is_whole or not violated(state.model.rows, solution[scope.columns], state.model.integer).any()
+        return (
+            is_whole or not violated(state.model.rows, solution[columns.indices], state.model.integer).any()
+        )
     if (
-        scope.is_foreign(broken) & ~touches(broken, scope.spread(np.ones(len(scope.columns), np.bool_)))
+        columns.is_foreign(broken) & ~touches(broken, columns.spread(np.ones(len(columns.indices), np.bool_)))
     ).any():
         raise Entangled(broken)  # no search of this part could mend them
     return False
@@ -60,7 +62,7 @@ def violated_lazy_rows(state: State, solution: Floats, depth: int) -> dict[str, 
             rows = rows.take(violated(rows, solution, run.model.integer))
             if len(rows):
                 found[entry.name] = rows
-                state.relaxation.pool.store(state.scope.localise(rows))
+                state.relaxation.pool.store(state.columns.localise(rows))
     return found
 
 
@@ -99,10 +101,10 @@ def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
         # It may solve the whole problem, and its share in this search's columns may solve this one.
         improved = offer(parent, solution, source, depth)
         state.cutoff = min(state.cutoff, parent.cutoff)
-        local = solution[state.scope.columns]
+        local = solution[state.columns.indices]
         if (local < state.model.lower).any() or (local > state.model.upper).any():
             return improved
-        solution = state.scope.expand(local)
+        solution = state.columns.expand(local)
     if state.value_of(solution) > state.cutoff or not satisfies_rows(state, solution):
         return improved
     return (not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)) or improved

@@ -10,16 +10,16 @@ import numpy as np
 
 from bnc.arrays import Floats, dot
 from bnc.branching.pseudocosts import Pseudocosts
+from bnc.domain.box import Box
+from bnc.domain.columns import ColumnMap
+from bnc.domain.propagation import RowPropagator
 from bnc.events import Event, EventKind
 from bnc.model import Model
+from bnc.relaxation.approximation import ApproximateRelaxation
+from bnc.relaxation.relaxation import Relaxation, Stopped
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
-from bnc.search.approximation import ApproximateRelaxation
-from bnc.search.box import Box
-from bnc.search.propagation import RowPropagator
-from bnc.search.relaxation import Relaxation, Stopped
 from bnc.search.run import Run
-from bnc.search.scope import Scope
-from bnc.search.vertex import Vertex
 
 _NEAR, _MORE_NODES = 0.25, 30  # the first in steps of the objective
 
@@ -69,7 +69,7 @@ class State:
     It is a context, at whose end the LP solver is given back.
     """
 
-    def __init__(self, run: Run, role: Role, scope: Scope, model: Model, offset: float) -> None:
+    def __init__(self, run: Run, role: Role, columns: ColumnMap, model: Model, offset: float) -> None:
         self.run, self.role = run, role
         self.incumbent: Floats | None = None
         """In the columns of the run's model."""
@@ -91,10 +91,10 @@ class State:
         """Whether root cuts have slowed down, so that costly heuristics are worth a try."""
         self.spent, self.misses = Counter[str](), Counter[str]()
         """By plug-in: its work, and its calls in a row that worked without finding a better solution."""
-        self._owned = scope.columns
+        self._owned = columns.indices
         self._constant = offset
         self._work_at_start = run.stats.work
-        self._load(scope, model, offset, (role.is_main or role.is_zone) and run.approximates(model))
+        self._load(columns, model, offset, (role.is_main or role.is_zone) and run.approximates(model))
 
     def __enter__(self) -> State:
         return self
@@ -102,12 +102,12 @@ class State:
     def __exit__(self, *_: object) -> None:
         self.relaxation.lp.close()
 
-    def _load(self, scope: Scope, model: Model, offset: float, is_approximate: bool) -> None:
+    def _load(self, columns: ColumnMap, model: Model, offset: float, is_approximate: bool) -> None:
         run = self.run
         seed = int(run.rng.integers(2**31))
         kind = ApproximateRelaxation if is_approximate else Relaxation
         self.relaxation = kind(model, run.lp_factory, seed, run.should_stop, run.stats)
-        self.scope, self.model, self.offset = scope, model, offset
+        self.columns, self.model, self.offset = columns, model, offset
         self.lower, self.upper = model.lower, model.upper
         """What is left of the box for solutions below the cutoff. They are replaced, never written to."""
         self.rows = RowPropagator(model.rows, model.integer)
@@ -139,8 +139,8 @@ class State:
 
     def child(self, role: Role, vertex: Vertex, box: Box, rest: Floats, offset: float) -> State:
         """The problem within `box`, under the same cutoff. The columns it does not keep show as `rest`."""
-        scope = self.scope.narrow(box.kept, rest, box.foreign)
-        child = State(self.run, role, scope, box.model(self.model), offset)
+        columns = self.columns.narrow(box.kept, rest, box.foreign)
+        child = State(self.run, role, columns, box.model(self.model), offset)
         child.cutoff = self.cutoff
         child.relaxation.inherit(self.relaxation, vertex, box)
         return child
@@ -149,7 +149,9 @@ class State:
         """Go on with a model that lacks the fixed columns and the rows they made redundant."""
         box, old = Box(self.lower, self.upper, self.lower < self.upper), self.relaxation
         offset = self.offset + box.fixed_cost(self.model)
-        self._load(self.scope.narrow(box.kept, box.lower), box.model(self.model), offset, old.is_approximate)
+        self._load(
+            self.columns.narrow(box.kept, box.lower), box.model(self.model), offset, old.is_approximate
+        )
         old.lp.close()
         if vertex is not None:
             self.relaxation.inherit(old, vertex, box)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bnc.arrays import Floats, Ints
-from bnc.search.duality import tighten_by_reduced_costs
+from bnc.relaxation.safe_bounds import tighten_by_reduced_costs
+from bnc.relaxation.vertex import Vertex
 from bnc.search.state import State
-from bnc.search.vertex import Vertex
 
 
 def propagate(state: State, lower: Floats, upper: Floats, depth: int, changed: Ints | None = None) -> bool:
@@ -13,7 +13,7 @@ def propagate(state: State, lower: Floats, upper: Floats, depth: int, changed: I
 
     Only the `changed` columns may have crossing bounds.
     """
-    run, scope = state.run, state.scope
+    run, columns = state.run, state.columns
     if run.parameters.propagation:
         with run.stats.call("rows", "propagator") as record:
             tightened = state.rows.tighten(lower, upper, changed)
@@ -26,12 +26,12 @@ def propagate(state: State, lower: Floats, upper: Floats, depth: int, changed: I
         if not entry.schedule.is_due(state.nodes, depth):
             continue
         with run.stats.call(entry.name, "propagator") as record:
-            full_lower = np.where(scope.foreign, run.model.lower, scope.expand(lower))
-            full_upper = np.where(scope.foreign, run.model.upper, scope.expand(upper))
+            full_lower = np.where(columns.foreign, run.model.lower, columns.expand(lower))
+            full_upper = np.where(columns.foreign, run.model.upper, columns.expand(upper))
             entry.plugin.propagate(full_lower, full_upper)
             if (full_lower > full_upper).any():
                 return False
-            new_lower, new_upper = full_lower[scope.columns], full_upper[scope.columns]
+            new_lower, new_upper = full_lower[columns.indices], full_upper[columns.indices]
             record.found += int((new_lower > lower).sum() + (new_upper < upper).sum())
             np.fmax(lower, np.where(state.model.integer, np.ceil(new_lower - 1e-9), new_lower), out=lower)
             np.fmin(upper, np.where(state.model.integer, np.floor(new_upper + 1e-9), new_upper), out=upper)

@@ -5,20 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Floats, Ints
+from bnc.domain.box import Box
+from bnc.domain.changes import Changes, differences, narrowed, newly_tightened
 from bnc.events import Outcome
 from bnc.lp import LpError
 from bnc.nodes import Node, OpenNodes
-from bnc.search.bounds import Changes, differences, narrowed, newly_tightened
-from bnc.search.box import Box
-from bnc.search.choice import Choice, choose, divide_any_domain
-from bnc.search.cutting import CutLoop
-from bnc.search.primal import run_heuristics
-from bnc.search.relaxation import Stopped
+from bnc.relaxation.relaxation import Stopped
+from bnc.relaxation.vertex import Vertex, WarmStart
+from bnc.search.branching import Choice, choose, divide_any_domain
+from bnc.search.cut_loop import CutLoop
+from bnc.search.heuristics import run_heuristics
 from bnc.search.root import solve_root, tighten_globally
-from bnc.search.splitting import solve_in_parts
 from bnc.search.state import Allowance, GivenUp, Role, State
 from bnc.search.steps import fix_by_reduced_costs, propagate
-from bnc.search.vertex import Vertex, WarmStart
+from bnc.strategies.splitting import solve_in_parts
 
 _NODES_BETWEEN_CLEANUPS = 10
 _AGE_FACTOR = 10  # a cut that is slack here may be tight at the next node, so cuts age slower in the tree
@@ -98,9 +98,13 @@ class _Tree:
                 return None
         finally:
             if state.role.is_main:
-                relaxation, scope = state.relaxation, state.scope
+                relaxation, columns = state.relaxation, state.columns
                 cuts = relaxation.rows.take(relaxation.row_ids >= len(state.model.rows))
-                state.root_lp = scope.globalise(cuts), scope.expand(state.lower), scope.expand(state.upper)
+                state.root_lp = (
+                    columns.globalise(cuts),
+                    columns.expand(state.lower),
+                    columns.expand(state.upper),
+                )
             if outcome or state.is_solved:
                 self._report(None, outcome or "pruned")
         self._check_limits()
@@ -127,7 +131,7 @@ class _Tree:
             return
         fork, is_up = node._branch
         place = {"node": node.number, "parent": node.parent, "depth": state.role.depth + node.depth}
-        column = int(state.scope.columns[fork.column])
+        column = int(state.columns.indices[fork.column])
         state.emit("node", **place, column=column, is_up=is_up, node_bound=self._node_bound, outcome=outcome)
 
     def _check_limits(self) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bnc.arrays import dot
+from bnc.domain.propagation import violated
 from bnc.model import Model
+from bnc.relaxation.relaxation import Relaxation
 from bnc.rows import Rows
-from bnc.search.propagation import violated
-from bnc.search.relaxation import Relaxation
 from bnc.search.run import Run
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from bnc.arrays import Bools, Floats, Ints
 from bnc.lp.inverse import BasisInverse
 from bnc.point import Point
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
 from bnc.search.solutions import examine
 from bnc.search.state import State
 from bnc.search.steps import fix_by_reduced_costs, propagate
-from bnc.search.vertex import Vertex
 
 _WORK_PER_INVERSE_ROW = 5000
 _MISSES_PER_PENALTY = 2
@@ -33,7 +33,7 @@ class Descent(Protocol):
 SubSearch = Callable[[State, Vertex, Floats, Floats, int], None]
 
 
-class Visit:
+class PluginCall:
     """One call of a plug-in at a vertex, as a context. However it moves the LP, it leaves it as it was."""
 
     __slots__ = "_mark", "_points", "_value", "_work", "descend", "name", "origin", "state", "sub_search"
@@ -53,7 +53,7 @@ class Visit:
         self._mark: int | None = None
         self._work, self._value = state.run.stats.work, state.value
 
-    def __enter__(self) -> Visit:
+    def __enter__(self) -> PluginCall:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
@@ -68,9 +68,9 @@ class Visit:
             self.go_home()
 
     def point(self, vertex: Vertex, depth: int, round_number: int = 0) -> Point:
-        run, scope = self.state.run, self.state.scope
-        x, active = scope.expand(vertex.x), scope.spread(vertex.lower < vertex.upper)
-        rest = depth, round_number, run.rng, run.stats.work, scope.spread(vertex.reduced)
+        run, columns = self.state.run, self.state.columns
+        x, active = columns.expand(vertex.x), columns.spread(vertex.lower < vertex.upper)
+        rest = depth, round_number, run.rng, run.stats.work, columns.spread(vertex.reduced)
         point = Point(
             x,
             active,
@@ -101,9 +101,9 @@ class Visit:
 class View:
     """Hands out copies, so that no plug-in can change what a bound is checked against."""
 
-    def __init__(self, visit: Visit, vertex: Vertex, depth: int) -> None:
+    def __init__(self, visit: PluginCall, vertex: Vertex, depth: int) -> None:
         self._visit, self._vertex, self._depth = visit, vertex, depth
-        self._state, self._scope = visit.state, visit.state.scope
+        self._state, self._columns = visit.state, visit.state.columns
 
     @cached_property
     def objective(self) -> Floats:
@@ -127,23 +127,23 @@ class View:
 
     @cached_property
     def lower(self) -> Floats:
-        return self._scope.expand(self._vertex.lower)
+        return self._columns.expand(self._vertex.lower)
 
     @cached_property
     def upper(self) -> Floats:
-        return self._scope.expand(self._vertex.upper)
+        return self._columns.expand(self._vertex.upper)
 
     @cached_property
     def global_lower(self) -> Floats:
-        return self._scope.expand(self._state.lower)
+        return self._columns.expand(self._state.lower)
 
     @cached_property
     def global_upper(self) -> Floats:
-        return self._scope.expand(self._state.upper)
+        return self._columns.expand(self._state.upper)
 
     @cached_property
     def fractional(self) -> Ints:
-        return self._scope.columns[self._vertex.fractional]
+        return self._columns.indices[self._vertex.fractional]
 
     @cached_property
     def duals(self) -> Floats:
@@ -151,7 +151,7 @@ class View:
 
     @cached_property
     def basic_columns(self) -> Bools:
-        return self._scope.spread(self._basic()[0])
+        return self._columns.spread(self._basic()[0])
 
     @cached_property
     def basic_rows(self) -> Bools:
@@ -187,11 +187,11 @@ class View:
 
     def inverse_rows(self, columns: Ints) -> Rows:
         columns = np.asarray(columns, np.int64)
-        if (strays := columns[~self._scope.spread(self._basic()[0])[columns]]).size:
+        if (strays := columns[~self._columns.spread(self._basic()[0])[columns]]).size:
             raise ValueError(f"column {strays[0]} is not basic")
         if self._vertex.inverse is None:
             self._vertex.inverse = BasisInverse(self._vertex.rows, *self._basic())
-        multipliers = self._vertex.inverse.rows(np.searchsorted(self._scope.columns, columns))
+        multipliers = self._vertex.inverse.rows(np.searchsorted(self._columns.indices, columns))
         self.count_work(len(columns) * (_WORK_PER_INVERSE_ROW + len(self._vertex.rows)))
         return multipliers
 
@@ -240,8 +240,8 @@ class View:
 
     def _within(self, lower: Floats, upper: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         self._visit.check_open()
-        columns, integer = self._scope.columns, self._state.model.integer
-        if not np.shape(lower) == np.shape(upper) == self._scope.base.shape:
+        columns, integer = self._columns.indices, self._state.model.integer
+        if not np.shape(lower) == np.shape(upper) == self._columns.base.shape:
             raise ValueError(f"{self._visit.name} must give one lower and one upper bound for each column")
         low, high = np.maximum(low, np.asarray(lower)[columns]), np.minimum(high, np.asarray(upper)[columns])
         if not ((low < np.inf) & (high > -np.inf)).all():
@@ -249,7 +249,7 @@ class View:
         return np.where(integer, np.ceil(low - 1e-9), low), np.where(integer, np.floor(high + 1e-9), high)
 
     def _copied(self, rows: Rows) -> Rows:
-        columns = self._scope.columns[rows.indices]
+        columns = self._columns.indices[rows.indices]
         return Rows(rows.indptr.copy(), columns, rows.data.copy(), rows.lower.copy(), rows.upper.copy())
 
     def _basic(self) -> tuple[Bools, Bools]:

@@ -21,7 +21,7 @@ from cpds.config import make_config, user_entries
 from cpds.instance import Instance
 from cpds.io import load
 from cpds.io.output import json_text
-from cpds.separation.user import load_target
+from cpds.plugins.loading import load_target
 
 ATTEMPTS = 3
 """A solve that met a cold kernel is done again, up to this many times in all."""

@@ -17,8 +17,8 @@ from cpds.config import anchor_paths, make_config, merge_layers, to_dict, user_e
 from cpds.config.convert import convert
 from cpds.errors import InputError
 from cpds.io.text import naming
+from cpds.plugins.loading import load_target
 from cpds.separation import check_separators
-from cpds.separation.user import load_target
 
 MAX_GRID = 10_000
 _OWN_KEYS = ("grid", "solver", "options", "label", "certify")

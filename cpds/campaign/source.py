@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cpds.errors import InputError
-from cpds.separation.user import load_target
+from cpds.plugins.loading import load_target
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import argparse
 import sys
 from contextlib import redirect_stdout
 
-from cpds.cli.wording import SEPARATOR_HELP
+from cpds.wording import SEPARATOR_HELP
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import sys
 from contextlib import redirect_stdout
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted
+from cpds.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

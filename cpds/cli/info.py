@@ -6,10 +6,10 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from cpds.cli import arguments
-from cpds.cli.wording import RESTRICTIONS, counted, listed, with_channels
 from cpds.errors import InputError
 from cpds.io.output import json_text
 from cpds.io.text import printable
+from cpds.wording import RESTRICTIONS, counted, listed, with_channels
 
 if TYPE_CHECKING:
     from cpds.instance import Instance

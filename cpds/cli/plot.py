@@ -12,12 +12,12 @@ from os.path import lexists
 from typing import TYPE_CHECKING, Any
 
 from cpds.cli import arguments
-from cpds.cli.wording import SEPARATOR_HELP, counted
 from cpds.errors import InputError
 from cpds.io.cases import locate
 from cpds.io.output import PICTURE_SUFFIXES, check_writable
 from cpds.io.results import is_stored_result, read_result
 from cpds.io.text import quoted
+from cpds.wording import SEPARATOR_HELP, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,8 +5,8 @@ import sys
 from contextlib import redirect_stdout
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted
 from cpds.io.output import check_writable
+from cpds.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 import sys
 from contextlib import redirect_stdout
 
-from cpds.cli.wording import SEPARATOR_HELP, counted
 from cpds.io.output import check_writable, json_text, write_atomically
+from cpds.wording import SEPARATOR_HELP, counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,12 +5,12 @@ import sys
 from contextlib import redirect_stdout
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted, describe_network, listed, of_types, with_channels
 from cpds.errors import InputError
 from cpds.io.output import check_writable, csv_text, json_text, write_atomically
 from cpds.io.results import check_result_path, write_result
 from cpds.io.text import printable
 from cpds.result import Result
+from cpds.wording import counted, describe_network, listed, of_types, with_channels
 
 _TRACE_COLUMNS = ("seconds", "part", "node", "round", "bound")
 _CUT_CHECKS = {

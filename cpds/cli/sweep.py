@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted, describe_network, listed, with_channels
 from cpds.io.output import PICTURE_SUFFIXES, check_writable, csv_text, json_text, write_atomically
+from cpds.wording import counted, describe_network, listed, with_channels
 
 if TYPE_CHECKING:
     from cpds.result import Result

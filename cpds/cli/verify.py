@@ -6,9 +6,9 @@ import argparse
 from typing import TYPE_CHECKING
 
 from cpds.cli import arguments
-from cpds.cli.wording import counted, describe_network, listed, with_channels
 from cpds.io.output import json_text
 from cpds.io.text import printable
+from cpds.wording import counted, describe_network, listed, with_channels
 
 if TYPE_CHECKING:
     from cpds.verify import Reason, Verdict

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnc.arrays import Ints
-from cpds.heuristics.holes import ITSELF
+from cpds.heuristics.moves import ITSELF
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate
 
@@ -17,7 +17,7 @@ def placement_of(grid: Instance, owner: Ints) -> Placement:
 
 
 def cross(grid: Instance, first: Ints, second: Ints) -> Placement:
-    """From the owners of two states without holes. It costs no more than either, and prefers the first."""
+    """From the owners of two valid placements. It costs no more than either, and prefers the first."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

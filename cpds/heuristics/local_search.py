@@ -8,7 +8,7 @@ import bnc
 from bnc.arrays import Floats, Ints, dot
 from cpds.heuristics.crossing import cross, placement_of
 from cpds.heuristics.greedy import attempt, construct
-from cpds.heuristics.holes import BASE_WEIGHT, BUS, HOLE, ITSELF, TOTALS, Buses, chase
+from cpds.heuristics.moves import BASE_WEIGHT, BUS, ITSELF, NOBODY, TOTALS, Buses, chase
 from cpds.heuristics.rebuilding import Site, rebuild
 from cpds.instance import Instance
 from cpds.layout import Layout
@@ -100,9 +100,9 @@ def improve(
     totals["pmus"], totals["random"], totals["pace"] = start.size, rng.integers(2**62), rng.choice(_PACES)
     if grid.costs:
         return _rebuilt(grid, buses, totals, price, steps, enough, rng)
-    holes = np.flatnonzero(buses["owner"] == HOLE)
-    buses["listed_hole"][: len(holes)], buses["hole_slot"][holes] = holes, np.arange(len(holes))
-    totals["holes"], totals["weight"] = len(holes), BASE_WEIGHT * len(holes)
+    dark = np.flatnonzero(buses["owner"] == NOBODY)
+    buses["listed_dark"][: len(dark)], buses["dark_slot"][dark] = dark, np.arange(len(dark))
+    totals["dark"], totals["weight"] = len(dark), BASE_WEIGHT * len(dark)
     best = buses.copy()
     taken = chase(grid.indptr, grid.indices, buses, totals, price, steps, enough, best)
     return Placement(best["pmu"].copy(), best["owner"][grid.indices] == grid.tails), taken
@@ -111,12 +111,14 @@ def improve(
 def completed(
     grid: Instance, pmu_hint: Floats | None = None, channel_hint: Floats | None = None
 ) -> Placement | None:
-    """A greedy placement. Where forbidden buses leave it with holes, channels are turned to fill them."""
+    """A greedy placement. Where forbidden buses leave some dark, channels are turned to monitor them."""
     found = construct(grid, pmu_hint, channel_hint)
     if found is not None or grid.costs:
         return found
-    holed, steps = attempt(grid, pmu_hint, channel_hint), _REPAIR_STEPS_PER_BUS * grid.num_buses
-    found, taken = improve(grid, holed, np.zeros(grid.num_buses), steps, holed.size, np.random.default_rng(0))
+    incomplete, steps = attempt(grid, pmu_hint, channel_hint), _REPAIR_STEPS_PER_BUS * grid.num_buses
+    found, taken = improve(
+        grid, incomplete, np.zeros(grid.num_buses), steps, incomplete.size, np.random.default_rng(0)
+    )
     return found if taken < steps else None
 
 
@@ -140,7 +142,7 @@ def _rebuilt(
 
 def _owners(grid: Instance, placement: Placement) -> Ints:
     propagations = calculate(grid, placement).propagations
-    owner = np.full(grid.num_buses, HOLE)
+    owner = np.full(grid.num_buses, NOBODY)
     owner[grid.indices[placement.channel]] = grid.tails[placement.channel]
     owner[grid.monitored | placement.pmu] = ITSELF
     owner[grid.indices[propagations]] = grid.num_buses + grid.tails[propagations]

@@ -1,4 +1,4 @@
-"""A way to get from the best placement to another. `cpds.solving.pacing` decides when."""
+"""A way to get from the best placement to another. `cpds.heuristics.budget` decides when."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol

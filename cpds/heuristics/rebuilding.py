@@ -1,7 +1,7 @@
 """The kernel of the local search under costs, where the number of PMUs says little.
 
-It works on the states of `holes`. Each step takes away a few PMUs that lie close together, and fills the
-holes greedily, with some noise. The step stands unless it costs more than a threshold, which falls to 0.
+It works on the states of `moves`. Each step takes away a few PMUs that lie close together, and monitors
+the dark buses greedily, with noise. The step stands unless it costs more than a threshold, which falls to 0.
 
 A bus has a PMU if it is installed (`pmu`), uses a channel, or is monitored by `ITSELF` alone.
 """
@@ -12,9 +12,9 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints
 from bnc.jit import kernel, leaf_kernel, widen
-from cpds.heuristics.holes import HOLE, ITSELF, Buses, Totals, assign, can_propagate, draw, put
+from cpds.heuristics.moves import ITSELF, NOBODY, Buses, Totals, assign, can_propagate, draw, put
 
-_MAX_HOLES = 24  # no further PMU is taken away beyond this
+_MAX_UNMONITORED = 24  # no further PMU is taken away beyond this
 _NOISE = 0.5
 
 
@@ -97,22 +97,22 @@ def _take_freed(grid: Site, buses: Buses, totals: Totals, trail: Ints, v: int) -
 
 @leaf_kernel
 def _buy(grid: Site, buses: Buses, totals: Totals, trail: Ints, v: int) -> bool:
-    """Monitor v by the new or larger PMU that costs the least for each hole that it fills."""
+    """Monitor v by the new or larger PMU that costs the least for each dark bus that it monitors."""
     indptr, indices = grid.indptr, grid.indices
     best, channels, least = -1, 0, np.inf
     for position in range(indptr[v], indptr[v + 1] + 1):
         u = indices[position] if position < indptr[v + 1] else v
-        bus, holes = buses[u], 0
+        bus, dark = buses[u], 0
         if bus.frozen and not bus.pmu:
             continue
         for arc in range(indptr[u], indptr[u + 1]):
-            holes += buses[indices[arc]].owner == HOLE
+            dark += buses[indices[arc]].owner == NOBODY
         is_new = not _has_pmu(buses, u)
-        own = 1.0 if bus.owner == HOLE else 0.0 if bus.owner == ITSELF else draw(totals, 100) / 100
+        own = 1.0 if bus.owner == NOBODY else 0.0 if bus.owner == ITSELF else draw(totals, 100) / 100
         extra = is_new * grid.bias[u] - _paid(grid, buses, u)
         noise = 1 + _NOISE * draw(totals, 100) / 100
-        for more in range(int(u != v), min(holes, widen(bus.spare)) + 1):
-            filled = own + more + (bus.zero_injection and bus.target < 0 and more == holes - 1)
+        for more in range(int(u != v), min(dark, widen(bus.spare)) + 1):
+            filled = own + more + (bus.zero_injection and bus.target < 0 and more == dark - 1)
             ratio = noise * (_price(grid, buses, u, more) + extra) / filled
             if ratio <= least:
                 best, channels, least = u, more, ratio
@@ -128,14 +128,14 @@ def _buy(grid: Site, buses: Buses, totals: Totals, trail: Ints, v: int) -> bool:
 
 @leaf_kernel
 def _use_channels(grid: Site, buses: Buses, totals: Totals, trail: Ints, u: int, wanted: int) -> None:
-    """Watch this many holes, and with idle channels then also buses that others monitor."""
+    """Watch this many dark buses, and with idle channels then also buses that others monitor."""
     first, degree = grid.indptr[u], grid.indptr[u + 1] - grid.indptr[u]
     turn = draw(totals, degree)
     for position in range(2 * degree):
         v = grid.indices[first + (position + turn) % degree]
         bus = buses[v]
         if position < degree:
-            is_taken = bus.owner == HOLE and wanted > 0
+            is_taken = bus.owner == NOBODY and wanted > 0
             wanted -= is_taken
         else:
             can_change = bus.owner != u and not bus.monitored and bus.spare == bus.capacity
@@ -149,14 +149,14 @@ def _clear(grid: Site, buses: Buses, totals: Totals, trail: Ints, v: int) -> int
     """Take away what monitors v, mostly with all else that it monitors. Returns where that was."""
     owner = widen(buses[v].owner)
     if owner >= len(buses) or (owner >= 0 and draw(totals, 4) == 0):
-        _set(grid, buses, totals, trail, v, widen(HOLE))
+        _set(grid, buses, totals, trail, v, widen(NOBODY))
         return v
     u = owner if owner >= 0 else v
     for arc in range(grid.indptr[u], grid.indptr[u + 1]):
         if buses[grid.indices[arc]].owner == u:
-            _set(grid, buses, totals, trail, grid.indices[arc], widen(HOLE))
+            _set(grid, buses, totals, trail, grid.indices[arc], widen(NOBODY))
     if buses[u].owner == ITSELF and not buses[u].monitored:
-        _set(grid, buses, totals, trail, u, widen(HOLE))
+        _set(grid, buses, totals, trail, u, widen(NOBODY))
     return u
 
 
@@ -165,20 +165,20 @@ def _step(grid: Site, buses: Buses, totals: Totals, trail: Ints, v: int, thresho
     cost = totals.cost
     for _ in range(1 + draw(totals, 4)):
         v = _clear(grid, buses, totals, trail, v)
-        if totals.holes > _MAX_HOLES or grid.indptr[v] == grid.indptr[v + 1]:
+        if totals.dark > _MAX_UNMONITORED or grid.indptr[v] == grid.indptr[v + 1]:
             break
         for _ in range(1 + draw(totals, 3)):
             v = grid.indices[grid.indptr[v] + draw(totals, grid.indptr[v + 1] - grid.indptr[v])]
-    room = len(trail) - 4 * len(buses)  # filling one hole changes each bus at most twice
-    while totals.holes and totals.trail < room and totals.cost <= cost + threshold:
-        v = widen(buses[draw(totals, totals.holes)].listed_hole)
+    room = len(trail) - 4 * len(buses)  # monitoring one bus changes each bus at most twice
+    while totals.dark and totals.trail < room and totals.cost <= cost + threshold:
+        v = widen(buses[draw(totals, totals.dark)].listed_dark)
         if not (
             _take_idle(grid, buses, totals, trail, v)
             or _take_freed(grid, buses, totals, trail, v)
             or _buy(grid, buses, totals, trail, v)
         ):
             break
-    if totals.holes or totals.cost > cost + threshold:
+    if totals.dark or totals.cost > cost + threshold:
         for entry in range(totals.trail - 2, -1, -2):
             put(buses, totals, trail[entry], trail[entry + 1])
         totals.cost = cost

@@ -143,7 +143,7 @@ def _swap(
     budget: int,
 ) -> tuple[bool, int]:
     """The first `installed` of the `sites` stay where they are, and only turn their channels."""
-    lit, holes = np.empty(len(dark), np.int64), np.empty(len(dark), np.int64)
+    lit, targets = np.empty(len(dark), np.int64), np.empty(len(dark), np.int64)
     trial, count, steps, is_found = np.zeros(len(channel), np.bool_), len(sites), 0, False
     while steps < budget and count > installed:
         random = random * 48271 % _MODULUS
@@ -155,11 +155,11 @@ def _swap(
                 )
         left, home = 0, sites[moved]
         for bus in range(len(dark)):
-            holes[left] = bus
+            targets[left] = bus
             left += dark[bus]
         end = switch_on(indptr, indices, zero_injection, dark, around, lit, size, channel, home)
         for place in range(left):
-            weights[holes[place]] += _WEIGHT_STEP * dark[holes[place]]
+            weights[targets[place]] += _WEIGHT_STEP * dark[targets[place]]
         undo(indptr, indices, dark, around, lit, size, end)
         top = _worth(weights, lit, size, end, noise, random) - prices[home]
         steps += 2 * len(dark)
@@ -177,11 +177,11 @@ def _swap(
         winner, turn = -1, 0
         for _ in range(_SAMPLES if end < wanted else 0):
             random = random * 48271 % _MODULUS
-            site = hole = holes[random % left]
+            site = target = targets[random % left]
             random = random * 48271 % _MODULUS
-            arc = indptr[hole] + random % (indptr[hole + 1] - indptr[hole] + 1)
-            site = home if moved < installed else indices[arc] if arc < indptr[hole + 1] else hole
-            if (pmu[site] and site != home) or capacity[site] < (site != hole):
+            arc = indptr[target] + random % (indptr[target + 1] - indptr[target] + 1)
+            site = home if moved < installed else indices[arc] if arc < indptr[target + 1] else target
+            if (pmu[site] and site != home) or capacity[site] < (site != target):
                 continue
             if prices[site] > _DEAR and random // 64 % 8:
                 continue

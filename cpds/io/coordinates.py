@@ -1,23 +1,19 @@
 """Coordinates of buses, for drawings."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bnc.arrays import Floats
 from cpds.errors import InputError
-from cpds.instance import Instance
 from cpds.io.buslists import BUS_COLUMNS, column_of, label_rows, split_header
+from cpds.io.grid import completed_positions
 from cpds.io.labels import BusIndex
+from cpds.io.loading import Loaded
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
 from cpds.io.values import is_missing
-
-if TYPE_CHECKING:
-    from cpds.io.loading import Loaded
 
 _X = ("x", "lon", "long", "lng", "longitude", "easting", "xcoord")
 _Y = ("y", "lat", "latitude", "northing", "ycoord")
@@ -49,7 +45,7 @@ def read_positions(given: FilePath | Mapping[Hashable, Sequence[float]], network
             if not np.isnan(points[bus, 0]) and tuple(points[bus]) != point:
                 raise InputError(f"bus {quoted(label)} has two different positions")
             points[bus] = point
-        positions = completed(points, network.instance)
+        positions = completed_positions(points, network.instance)
         if positions is None:
             raise InputError("fewer than half of the buses have coordinates, or all have the same")
     if missing := int(np.isnan(points[:, 0]).sum()):
@@ -77,23 +73,3 @@ def _point(label: object, pair: Any) -> tuple[float, float]:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"bus {quoted(label)} needs two numbers as its position, not {quoted(pair)}")
-
-
-def completed(points: Floats, instance: Instance) -> Floats | None:
-    """`points` with the buses that have none (NaN) beside their neighbours; `None` if too little is known."""
-    known = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
-    if not known.any() or 2 * known.sum() < len(points):
-        return None
-    extent = np.ptp(points[known], axis=0).max()
-    if not extent and len(points) > 1:
-        return None
-    points = np.where(known[:, None], points, points[known].min(axis=0))
-    unplaced = np.flatnonzero(~known)
-    while (arcs := ~known[instance.tails] & known[instance.indices]).any():
-        tails, heads = instance.tails[arcs], instance.indices[arcs]
-        reached, counts = np.unique(tails, return_counts=True)
-        points[reached] = np.add.reduceat(points[heads], np.cumsum(counts) - counts) / counts[:, None]
-        known[reached] = True
-    turns = 2.4 * np.arange(len(unplaced))  # the golden angle keeps them apart
-    points[unplaced] += 0.1 * extent / np.sqrt(len(points)) * np.column_stack([np.cos(turns), np.sin(turns)])
-    return points

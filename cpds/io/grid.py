@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bnc.arrays import Bools, Floats, Ints
 from cpds.errors import InputError
+from cpds.instance import Instance
 from cpds.io.limits import check_size
 from cpds.io.text import quoted
 
@@ -108,3 +109,23 @@ def electrical_rules(loaded: Bools, generators: Ints, slack: Bools) -> dict[str,
 
 def fail(line: int, problem: str) -> InputError:
     return InputError(f"line {line}: {problem}")
+
+
+def completed_positions(points: Floats, instance: Instance) -> Floats | None:
+    """`points` with the buses that have none (NaN) beside their neighbours; `None` if too little is known."""
+    known = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
+    if not known.any() or 2 * known.sum() < len(points):
+        return None
+    extent = np.ptp(points[known], axis=0).max()
+    if not extent and len(points) > 1:
+        return None
+    points = np.where(known[:, None], points, points[known].min(axis=0))
+    unplaced = np.flatnonzero(~known)
+    while (arcs := ~known[instance.tails] & known[instance.indices]).any():
+        tails, heads = instance.tails[arcs], instance.indices[arcs]
+        reached, counts = np.unique(tails, return_counts=True)
+        points[reached] = np.add.reduceat(points[heads], np.cumsum(counts) - counts) / counts[:, None]
+        known[reached] = True
+    turns = 2.4 * np.arange(len(unplaced))  # the golden angle keeps them apart
+    points[unplaced] += 0.1 * extent / np.sqrt(len(points)) * np.column_stack([np.cos(turns), np.sin(turns)])
+    return points

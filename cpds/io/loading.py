@@ -17,11 +17,10 @@ from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
 from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
 from cpds.io.cases import locate, split_part
-from cpds.io.coordinates import completed
 from cpds.io.costs import GivenSiteCosts, GivenTypes, read_site_costs, read_types, type_name
 from cpds.io.formats import read_collection, read_file
 from cpds.io.graphs.attributes import from_networkx
-from cpds.io.grid import Choice, Grid, Rule, flagged_rules
+from cpds.io.grid import Choice, Grid, Rule, completed_positions, flagged_rules
 from cpds.io.labels import BusIndex
 from cpds.io.text import quoted, warn
 
@@ -199,7 +198,7 @@ def assemble(source: Source, options: Mapping[str, Any]) -> Loaded:
     instance = Instance.from_edges(len(texts), grid.edges, zero_injection, labels=labels, **per_bus)
     instance = replace(instance, costs=_costs(source, instance, options, index, recorded))
     record = _record(source, instance, rule.meaning, recorded)
-    positions = None if grid.positions is None else completed(grid.positions, instance)
+    positions = None if grid.positions is None else completed_positions(grid.positions, instance)
     return Loaded(instance, record, positions, grid.absent)
 
 

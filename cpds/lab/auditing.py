@@ -17,7 +17,7 @@ from cpds.lab.canonical import TooManyPoints, canonical_points
 from cpds.lab.separators import Contender, contender
 from cpds.layout import Layout
 from cpds.models import build
-from cpds.separation.guard import TOLERANCE, Guard, explain, naming_bad_rows
+from cpds.plugins.guard import TOLERANCE, Guard, explain, naming_bad_rows
 from cpds.solving.pipeline import whole_number
 
 _FLAGS = ("monitored", "installed", "forbidden", "zero_injection")

@@ -20,7 +20,7 @@ from cpds.lab.points import Points, SavedLp, SavedPoint
 from cpds.lab.separators import Contender, contender
 from cpds.lab.storage import read_points
 from cpds.models import Formulation
-from cpds.separation.guard import TOLERANCE, Guard, naming_bad_rows
+from cpds.plugins.guard import TOLERANCE, Guard, naming_bad_rows
 from cpds.solving.cut_check import FIRST_SECONDS, Reference
 from cpds.solving.pipeline import whole_number
 

@@ -13,8 +13,8 @@ from cpds.config.schema import Config
 from cpds.errors import InputError
 from cpds.io.text import quoted
 from cpds.layout import Layout
+from cpds.plugins.loading import load_target, plugin_factory
 from cpds.separation.registry import grid_separators
-from cpds.separation.user import load_target, plugin_factory
 from cpds.solving.generic import generic_separators
 
 _SECTIONS = [

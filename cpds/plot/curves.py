@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cpds.cli.wording import with_channels
 from cpds.errors import InputError
 from cpds.io.text import printable
 from cpds.plot.figures import BLUE, GREY, INK, ORANGE, PLAIN_TEXT, Picture
 from cpds.result import Result
 from cpds.sweep import Sweep
+from cpds.wording import with_channels
 
 
 def draw_progress(result: Result) -> Figure:

@@ -3,10 +3,10 @@
 from bnc import Schedule, Separator
 from cpds.config import Config, user_entries
 from cpds.layout import Layout
+from cpds.plugins.loading import load_plugin
 from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
 from cpds.separation.fractional import CycleSeparator
-from cpds.separation.user import load_plugin
 
 Scheduled = tuple[str, Separator, Schedule]
 

@@ -9,8 +9,8 @@ from cpds.config.schema import Config
 from cpds.heuristics.local_search import LocalSearch
 from cpds.models import Formulation
 from cpds.separation.registry import grid_separators
-from cpds.solving.closers import has_better_heuristic
 from cpds.solving.generic import add_generic_heuristics, engine_parameters, generic_separators
+from cpds.solving.improvement import has_better_heuristic
 
 _DIVING_COLUMNS = 1200  # beyond this, dives cost more than they find
 _BRANCHING: dict[str, bnc.BranchingRule] = {

@@ -18,8 +18,8 @@ from cpds.instance import Instance
 from cpds.io.text import warn
 from cpds.models import Formulation
 from cpds.monitoring import Placement
+from cpds.plugins.guard import Guard
 from cpds.result import CutVerdict
-from cpds.separation.guard import Guard
 from cpds.solving.batches import Batch
 from cpds.solving.plan import Plan
 from cpds.solving.scheduling import Hooks, solve_batches

@@ -26,6 +26,7 @@ from cpds.io.loading import OPTIONS
 from cpds.io.text import FilePath, naming, warn
 from cpds.io.values import cost
 from cpds.monitoring import Placement, calculate
+from cpds.plugins.registration import UserPlugins
 from cpds.reductions import unmonitorable
 from cpds.result import COSTS_VERSION, CutVerdict, Result, Status
 from cpds.separation import check_separators
@@ -37,7 +38,6 @@ from cpds.solving.start import read_start
 from cpds.solving.statistics import engine_statistics, statistics
 from cpds.solving.tally import Tally
 from cpds.solving.tree import TreeRecorder
-from cpds.solving.user_plugins import UserPlugins
 
 
 def solve(

@@ -20,8 +20,8 @@ from cpds.models.size import seconds_to_build
 from cpds.monitoring import Placement
 from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
-from cpds.solving.closers import add_closers
 from cpds.solving.crew import Crew
+from cpds.solving.improvement import add_closers
 from cpds.solving.plan import Plan
 from cpds.solving.statistics import engine_statistics
 from cpds.solving.tally import Tally

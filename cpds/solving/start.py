@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpds.errors import InputError
-from cpds.heuristics.holes import BASE_WEIGHT
 from cpds.heuristics.local_search import completed, improve, step_length
+from cpds.heuristics.moves import BASE_WEIGHT
 from cpds.instance import Instance
 from cpds.io.labels import BusIndex, indexed
 from cpds.io.placements import read_claim

@@ -9,7 +9,7 @@ import pytest
 import bnc
 from bnc.cuts.regions import Regions
 from bnc.lp.first_order import FirstOrderLp
-from bnc.search.duality import lagrangian_bound
+from bnc.relaxation.safe_bounds import lagrangian_bound
 from tests.bnc.programs import oracle, random_program, side_by_side
 
 

@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import bnc
 from bnc.lp import Basis, LpStatus, backend
-from bnc.search.duality import lagrangian_bound
+from bnc.relaxation.safe_bounds import lagrangian_bound
 from tests.bnc.programs import matrix_of, random_program
 
 both = pytest.mark.parametrize("name", ["highs", "gurobi"])

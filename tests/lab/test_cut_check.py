@@ -7,7 +7,7 @@ import bnc
 import cpds
 from cpds.cli import main
 from cpds.io import InputWarning, read_result, write_result
-from cpds.separation.guard import Guard
+from cpds.plugins.guard import Guard
 from cpds.solving.cut_check import Reference
 from tests.lab import mistakes
 

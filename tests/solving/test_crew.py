@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cpds
-from cpds.solving import merging, windows
+from cpds.heuristics import merging, windows
 from cpds.solving.crew import Crew
 from tests.solving.support import areas, mesh
 

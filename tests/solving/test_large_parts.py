@@ -7,7 +7,9 @@ import pytest
 
 import cpds
 from bnc.cuts import regions
-from bnc.search import approach, root, settling
+from bnc.search import root
+from bnc.strategies import first_order as approach
+from bnc.strategies import region_search as settling
 from cpds.solving import generic
 from cpds.verify import verify
 from tests.oracle import brute_force, random_instance

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import cpds
+from cpds.heuristics import merging
 from cpds.heuristics.greedy import construct
 from cpds.heuristics.local_search import completed
 from cpds.heuristics.neighbourhood import Turn
 from cpds.io.labels import indexed
 from cpds.monitoring import Placement, faults
-from cpds.solving import merging
 from tests.oracle import brute_force, random_instance
 from tests.solving.support import first_guide, mesh
 

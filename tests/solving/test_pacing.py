@@ -1,8 +1,8 @@
 from itertools import count
 
 import cpds
+from cpds.heuristics import merging
 from cpds.heuristics.neighbourhood import Attempt
-from cpds.solving import merging
 from tests.solving.support import mesh
 
 

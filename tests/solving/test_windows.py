@@ -1,7 +1,8 @@
 import pytest
 
 import cpds
-from cpds.solving import scheduling, windows
+from cpds.heuristics import windows
+from cpds.solving import scheduling
 from tests.solving.support import mesh
 
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from bnc.arrays import Bools, Floats, dot
 from bnc.cuts.regions import Regions
+from bnc.domain.box import Box
+from bnc.domain.columns import touches
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
-from bnc.search.box import Box
-from bnc.search.cutting import descend
+from bnc.search.cut_loop import descend
 from bnc.search.debug import check_cuts
-from bnc.search.scope import touches
 from bnc.search.solutions import offer
 from bnc.search.state import GivenUp, Role, State
-from bnc.search.vertex import Vertex
-from bnc.search.view import Visit
+from bnc.search.view import PluginCall
 
 Search = Callable[[State], None]
 
@@ -63,7 +63,7 @@ class Settler:
         for zone, nodes in sorted(zones, key=lambda pair: pair[0].sum()):
             if not self._is_new(zone) or (nodes < np.inf and not self._may_guess(most_waste)):
                 continue
-            self._tried.append((state.cutoff, state.scope.spread(zone)))
+            self._tried.append((state.cutoff, state.columns.spread(zone)))
             work, cutoff = run.stats.work, state.cutoff
             if cut := _settle(state, vertex, zone, self._search, nodes):
                 return cut
@@ -78,7 +78,7 @@ class Settler:
         return self._waste <= most_waste * (self._state.run.stats.work - self._work_at_start)
 
     def _is_new(self, zone: Bools) -> bool:
-        columns = self._state.scope.spread(zone)
+        columns = self._state.columns.spread(zone)
         return not any(
             cutoff == self._state.cutoff and (old & columns).sum() > _SAME_SHARE * (old | columns).sum()
             for cutoff, old in self._tried
@@ -95,9 +95,9 @@ def _zones(
     state: State, vertex: Vertex, grain: tuple[float, float], margin: int, largest_share: float
 ) -> Iterator[Bools]:
     """For each region whose cut the incumbent exceeds: its columns, and those around that nobody claims."""
-    with Visit(state, vertex, NAME, descend) as visit:
+    with PluginCall(state, vertex, NAME, descend) as visit:
         regions = Regions.at(visit.point(vertex, 0), *grain)
-    cuts, model_rows, incumbent = state.scope.project(regions.cuts), state.model.rows, _best(state)
+    cuts, model_rows, incumbent = state.columns.project(regions.cuts), state.model.rows, _best(state)
 
     def columns(rows: Rows) -> Bools:
         return np.bincount(rows.indices, minlength=len(vertex.x)) > 0
@@ -120,7 +120,7 @@ def _zones(
 def _settle(state: State, vertex: Vertex, zone: Bools, search: Search, nodes: float) -> Rows | None:
     """A cheaper solution of the zone becomes the incumbent, if it fits the incumbent's other values."""
     lattice, costs, incumbent = state.run.lattice, state.model.objective * zone, _best(state)
-    values, box = incumbent[state.scope.columns], Box(state.lower, state.upper, zone)
+    values, box = incumbent[state.columns.indices], Box(state.lower, state.upper, zone)
     elsewhere = state.value_of(incumbent) - dot(costs, values)
     depth, last_node = state.role.depth + 1, state.run.stats.nodes + nodes
     role = Role(state, -np.inf, False, None, state.root_number, depth, last_node, is_zone=True)
@@ -130,17 +130,17 @@ def _settle(state: State, vertex: Vertex, zone: Bools, search: Search, nodes: fl
             search(child)
             is_complete = True
     if child.incumbent is not None:
-        offer(state, np.where(state.scope.spread(zone), child.incumbent, _best(state)), NAME)
+        offer(state, np.where(state.columns.spread(zone), child.incumbent, _best(state)), NAME)
     if child.incumbent is not None or not is_complete:
         return None
     # A solution that was found elsewhere may have lowered the child's cutoff.
     least = lattice.round_up(child.cutoff + lattice.step / 2) - elsewhere
     costly = np.flatnonzero(costs)
     cut = Rows.from_csr([0, len(costly)], costly, costs[costly], lattice.round_up(least))
-    check_cuts(state, state.scope.globalise(cut), NAME)
+    check_cuts(state, state.columns.globalise(cut), NAME)
     with state.run.stats.call(NAME, "separator") as record:
         record.found += 1
-    if dot(costs, _best(state)[state.scope.columns]) > least + lattice.step / 2:
+    if dot(costs, _best(state)[state.columns.indices]) > least + lattice.step / 2:
         return None
     inside = ~touches(vertex.rows, box.foreign) & touches(vertex.rows, zone)
     state.relaxation.stand_in(cut, vertex.row_ids[inside])

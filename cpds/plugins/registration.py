@@ -16,8 +16,8 @@ from cpds.io.labels import indexed
 from cpds.io.text import naming, quoted, warn
 from cpds.models import Formulation
 from cpds.monitoring import Placement
-from cpds.separation.guard import naming_bad_rows
-from cpds.separation.user import METHODS, load_plugin
+from cpds.plugins.guard import naming_bad_rows
+from cpds.plugins.loading import METHODS, load_plugin
 from cpds.solving.cut_check import CutCheck
 
 _WHY_IDLE = {

@@ -9,10 +9,10 @@ from bnc.arrays import Floats
 from bnc.branching.candidates import Candidates
 from bnc.lp import LpError
 from bnc.point import Point
-from bnc.search.cutting import descend
+from bnc.relaxation.vertex import Vertex
+from bnc.search.cut_loop import descend
 from bnc.search.state import State
-from bnc.search.vertex import Vertex
-from bnc.search.view import Visit
+from bnc.search.view import PluginCall
 
 _UNPROBED = 0.0, 0.0
 
@@ -35,7 +35,7 @@ def choose(state: State, vertex: Vertex, depth: int) -> Choice:
     with state.run.stats.call(rule.name, "branching"):
         position = int(
             rule.plugin.choose(
-                Candidates(state.scope.columns, local, values, estimates, observations, prober)
+                Candidates(state.columns.indices, local, values, estimates, observations, prober)
             )
         )
     prober.close()
@@ -61,12 +61,14 @@ class _Prober:
 
     def __init__(self, state: State, vertex: Vertex, depth: int) -> None:
         self._state, self._vertex, self._depth = state, vertex, depth
-        self._visit: Visit | None = None
+        self._visit: PluginCall | None = None
         self.probed: dict[int, tuple[float, float]] = {}
 
     def point(self) -> Point:
         if self._visit is None:
-            self._visit = Visit(self._state, self._vertex, self._state.run.plugins.branching.name, descend)
+            self._visit = PluginCall(
+                self._state, self._vertex, self._state.run.plugins.branching.name, descend
+            )
         return self._visit.point(self._vertex, self._depth)
 
     def probe(self, column: int, max_iterations: int) -> tuple[float, float]:

@@ -10,15 +10,15 @@ from bnc.cuts.selection import select
 from bnc.lp import COLD_ATTEMPTS, LpError
 from bnc.model import check_rows
 from bnc.plugins import Derivations, Separator
+from bnc.relaxation.relaxation import Stopped
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
 from bnc.schedule import Schedule
 from bnc.search.debug import check_cuts
-from bnc.search.relaxation import Stopped
 from bnc.search.run import Registered
 from bnc.search.solutions import Entangled, rounded, satisfies_rows, violated_lazy_rows
 from bnc.search.state import State
-from bnc.search.vertex import Vertex
-from bnc.search.view import Visit
+from bnc.search.view import PluginCall
 from bnc.tolerances import FEASIBILITY, MIN_VIOLATION
 
 POOL = "pool"
@@ -132,7 +132,7 @@ class CutLoop:
 
     def _enforce(self, vertex: Vertex) -> dict[str, Rows]:
         state = self._state
-        solution = state.scope.expand(rounded(state.model, vertex.x))
+        solution = state.columns.expand(rounded(state.model, vertex.x))
         if not satisfies_rows(state, solution):  # large coefficients made rounding matter
             return {}
         violated = violated_lazy_rows(state, solution, self._depth)
@@ -144,9 +144,9 @@ class CutLoop:
             state.improve(solution, self._source)
         added = {}
         for name, rows in violated.items():
-            if state.scope.is_foreign(rows).any():
+            if state.columns.is_foreign(rows).any():
                 raise Entangled(rows)
-            rows = state.scope.localise(rows)
+            rows = state.columns.localise(rows)
             rows = rows.take(select(rows, vertex.x, FEASIBILITY / 2, _LAZY_SCHEDULE))
             if len(rows):
                 added[name] = rows
@@ -174,7 +174,7 @@ class CutLoop:
         state = self._state
         derive = getattr(entry.plugin, "derive", None) if state.run.witness or vertex.tolerance else None
         with state.run.stats.call(entry.name, "separator") as record:
-            with Visit(state, vertex, entry.name, descend) as visit:
+            with PluginCall(state, vertex, entry.name, descend) as visit:
                 point = visit.point(vertex, self._depth, rounds + self._is_root * state.earlier_rounds)
                 roundings = derive(point) if derive else None
                 cuts = roundings.cuts if roundings else entry.plugin.separate(point)
@@ -185,7 +185,7 @@ class CutLoop:
                 return cuts
             check_cuts(state, cuts, entry.name)
             record.found += len(cuts)
-            cuts = state.scope.localise(cuts)
+            cuts = state.columns.localise(cuts)
             chosen = select(cuts, vertex.x, max(MIN_VIOLATION, 2 * vertex.tolerance), entry.schedule)
             if roundings and len(chosen):
                 self._note_reasons(vertex, roundings.take(chosen))
@@ -196,7 +196,7 @@ class CutLoop:
             witness.rounded(vertex.rows, reasons)
         if isinstance(reasons, Regions):
             ready, state = reasons.take(reasons.gains > -_MOST_LOSS), self._state
-            state.relaxation.stand_in(state.scope.localise(ready.cuts), vertex.row_ids[ready.duals.indices])
+            state.relaxation.stand_in(state.columns.localise(ready.cuts), vertex.row_ids[ready.duals.indices])
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         schedule, bounds = entry.schedule, self.bounds

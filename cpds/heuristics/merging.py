@@ -8,10 +8,10 @@ import numpy as np
 from bnc.arrays import Bools
 from cpds.heuristics.local_search import WORK_PER_STEP, completed, improve, site_prices
 from cpds.heuristics.neighbourhood import Attempt, Turn
+from cpds.heuristics.subproblem import SolveApart, set_up_work, solved
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement
-from cpds.solving.apart import SolveApart, set_up_work, solved
 
 _PATIENCE, _PATIENCE_PER_ENTRY = 5e7, 1000  # work before the first try: a few cut rounds guide it better
 _VARIANTS = 1, 1, 2

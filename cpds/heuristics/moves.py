@@ -1,9 +1,9 @@
-"""The kernel of the local search: chasing unmonitored buses, the holes, with a fixed number of PMUs.
+"""The kernel of the local search: chasing the unmonitored, or dark, buses with a fixed number of PMUs.
 
-Each step picks a hole and tries one move that fills it: turning a channel or a propagation towards it,
-or moving a PMU next to it. The move stands unless the holes then weigh more; if it fails, the hole gains
-weight, so that it is pushed on in the end. When no hole is left, one PMU is taken away. Propagations
-never form a cycle, so a state without holes monitors every bus.
+Each step picks a dark bus and tries one move that monitors it: turning a channel or a propagation towards it,
+or moving a PMU next to it. The move stands unless the dark buses then weigh more; if it fails, the bus gains
+weight, so that it is monitored in the end. When no bus is dark, one PMU is taken away. Propagations never
+form a cycle, so a state without dark buses is a valid placement.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from bnc.arrays import Floats, Ints
 from bnc.jit import kernel, leaf_kernel, widen
 
-HOLE, ITSELF = -1, -2
+NOBODY, ITSELF = -1, -2
 BASE_WEIGHT = 200
 _FAR_MOVE_PERCENT = 10
 _SAMPLES = 20
@@ -21,14 +21,14 @@ _MAX_CHAIN = 200  # longer chains of propagations are taken for cycles
 
 BUS = np.dtype(
     [
-        ("owner", "i4"),  # HOLE, ITSELF, u for a channel of u, or n + u for the propagation of u
+        ("owner", "i4"),  # NOBODY, ITSELF, u for a channel of u, or n + u for the propagation of u
         ("spare", "i4"),  # unused channels
         ("target", "i4"),  # of its propagation, or -1
         ("weight", "i4"),
         ("capacity", "i4"),
-        ("hole_slot", "i4"),  # its place in the list of holes
+        ("dark_slot", "i4"),  # its place in the list of dark buses
         ("pmu_slot", "i4"),
-        ("listed_hole", "i4"),  # these four are lists that are stored alongside
+        ("listed_dark", "i4"),  # these four are lists that are stored alongside
         ("listed_pmu", "i4"),
         ("stacked", "i4"),
         ("listed_change", "i4"),
@@ -37,14 +37,14 @@ BUS = np.dtype(
         ("zero_injection", "?"),
         ("monitored", "?"),
         ("frozen", "?"),  # installed or forbidden
-        ("changed", "?"),  # since the last state without holes
+        ("changed", "?"),  # since the last state without dark buses
     ],
     align=True,
 )
 TOTALS = np.dtype(
     [
         (name, "i8")
-        for name in ("holes", "pmus", "cost", "weight", "trail", "visit", "random", "pace", "changes")
+        for name in ("dark", "pmus", "cost", "weight", "trail", "visit", "random", "pace", "changes")
     ]
 )
 Buses = np.ndarray
@@ -69,19 +69,19 @@ def _note_change(buses: Buses, totals: Totals, v: int) -> None:
 def put(buses: Buses, totals: Totals, v: int, owner: int) -> None:
     n, bus = len(buses), buses[v]
     _note_change(buses, totals, v)
-    if bus.owner == HOLE:
-        totals.holes -= 1
+    if bus.owner == NOBODY:
+        totals.dark -= 1
         totals.weight -= bus.weight
-        last = buses[totals.holes].listed_hole
-        buses[bus.hole_slot].listed_hole, buses[last].hole_slot = last, bus.hole_slot
+        last = buses[totals.dark].listed_dark
+        buses[bus.dark_slot].listed_dark, buses[last].dark_slot = last, bus.dark_slot
     elif bus.owner >= n:
         buses[bus.owner - n].target = -1
     elif bus.owner >= 0:
         buses[bus.owner].spare += 1
     bus.owner = owner
-    if owner == HOLE:
-        buses[totals.holes].listed_hole, bus.hole_slot = v, totals.holes
-        totals.holes += 1
+    if owner == NOBODY:
+        buses[totals.dark].listed_dark, bus.dark_slot = v, totals.dark
+        totals.dark += 1
         totals.weight += bus.weight
     elif owner >= n:
         buses[owner - n].target = v
@@ -176,7 +176,7 @@ def _remove_pmu(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail
     for arc in range(indptr[u], indptr[u + 1] + (not buses[u].monitored)):
         v = indices[arc] if arc < indptr[u + 1] else u
         if v == u or buses[v].owner == u:
-            assign(buses, totals, trail, v, widen(HOLE))
+            assign(buses, totals, trail, v, widen(NOBODY))
     _toggle_pmu(buses, totals, u)
 
 
@@ -212,22 +212,22 @@ def _pick_near(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, u: int
 
 
 @leaf_kernel
-def _weigh_down(buses: Buses, totals: Totals, hole: int) -> None:
-    buses[hole].weight += totals.pace
+def _weigh_down(buses: Buses, totals: Totals, v: int) -> None:
+    buses[v].weight += totals.pace
     totals.weight += totals.pace
 
 
 @leaf_kernel
 def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints, price: Floats) -> None:
-    hole = widen(HOLE)
-    v = widen(buses[draw(totals, totals.holes)].listed_hole)
+    nobody = widen(NOBODY)
+    v = widen(buses[draw(totals, totals.dark)].listed_dark)
     if _take_idle(indptr, indices, buses, totals, trail, v):
         return
     arc = indptr[v] + draw(totals, indptr[v + 1] - indptr[v] + 1)
     u = indices[arc] if arc < indptr[v + 1] else v
     allowance, removed = float(totals.weight), -1
     if u != v and buses[u].target >= 0 and draw(totals, 2):
-        assign(buses, totals, trail, widen(buses[u].target), hole)
+        assign(buses, totals, trail, widen(buses[u].target), nobody)
         if can_propagate(indptr, indices, buses, totals, u, v):
             assign(buses, totals, trail, v, len(buses) + u)
         else:
@@ -236,7 +236,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
         dropped = _pick_near(indptr, indices, buses, totals, u)
         if dropped < 0:
             return
-        assign(buses, totals, trail, dropped, hole)
+        assign(buses, totals, trail, dropped, nobody)
         assign(buses, totals, trail, v, u)
     else:
         if buses[u].frozen or (u != v and buses[u].capacity == 0):
@@ -247,7 +247,7 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
             removed = _least_useful_pmu(indptr, indices, buses, totals, price)
         if removed < 0:
             return
-        if price[u] - price[removed] > buses[v].weight:  # too dear even if it opens no hole
+        if price[u] - price[removed] > buses[v].weight:  # too dear even if it darkens no bus
             _weigh_down(buses, totals, v)
             return
         allowance += price[removed] - price[u]
@@ -259,14 +259,14 @@ def _step(indptr: Ints, indices: Ints, buses: Buses, totals: Totals, trail: Ints
 
     touched = totals.trail if allowance > -np.inf else 0
     for entry in range(0, touched, 2):
-        if buses[trail[entry]].owner == HOLE:
+        if buses[trail[entry]].owner == NOBODY:
             _take_idle(indptr, indices, buses, totals, trail, trail[entry])
     for arc in range(indptr[u], indptr[u + 1] if removed >= 0 else 0):
-        if buses[indices[arc]].owner == HOLE and buses[u].spare > 0:
+        if buses[indices[arc]].owner == NOBODY and buses[u].spare > 0:
             assign(buses, totals, trail, indices[arc], u)
     for entry in range(0, touched, 2):
         bus = trail[entry]
-        if buses[bus].owner == HOLE and not _take_idle(indptr, indices, buses, totals, trail, bus):
+        if buses[bus].owner == NOBODY and not _take_idle(indptr, indices, buses, totals, trail, bus):
             _take_freed(indptr, indices, buses, totals, trail, bus)
     if totals.weight <= allowance:
         return
@@ -291,21 +291,21 @@ def chase(
 ) -> int:
     """Search until `enough` PMUs suffice, and return the steps taken.
 
-    `best`, a copy of `buses`, gets the owners and PMUs of the last state without holes.
+    `best`, a copy of `buses`, gets the owners and PMUs of the last state without dark buses.
     `price` is what a PMU costs, on the scale of the weights.
     """
     totals, fading = state[0], 0
     trail = np.empty(4 * len(indices) + 16 * len(buses), np.int64)
     for step in range(steps):
         totals.trail = 0
-        if totals.holes:
+        if totals.dark:
             _step(indptr, indices, buses, totals, trail, price)
             for _ in range(1 + totals.pace // 2):  # old failures fade
                 fading = fading + 1 if fading + 1 < len(buses) else 0
                 bus = buses[fading]
                 faded = (bus.weight - BASE_WEIGHT + 3) // 4
                 bus.weight -= faded
-                totals.weight -= faded * (bus.owner == HOLE)
+                totals.weight -= faded * (bus.owner == NOBODY)
             continue
         for change in range(totals.changes):
             v = buses[change].listed_change

@@ -7,13 +7,13 @@ import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.cuts.pool import CutPool
+from bnc.domain.box import Box
+from bnc.domain.changes import differences
 from bnc.lp import COLD_ATTEMPTS, Basis, LpError, LpFactory, LpSolution, LpStatus
 from bnc.model import Model
+from bnc.relaxation.safe_bounds import inspect, lagrangian_bound
+from bnc.relaxation.vertex import Vertex, WarmStart
 from bnc.rows import Rows
-from bnc.search.bounds import differences
-from bnc.search.box import Box
-from bnc.search.duality import inspect, lagrangian_bound
-from bnc.search.vertex import Vertex, WarmStart
 from bnc.statistics import Statistics
 
 _WARM_ATTEMPTS = 2  # the second one without a cutoff

@@ -1,4 +1,4 @@
-"""Phrases that several commands print."""
+"""Phrases that several commands and pictures share."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -4,12 +4,12 @@ import numpy as np
 
 from bnc.lp.first_order import typical_cost
 from bnc.plugins import Separator
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
-from bnc.search.cutting import POOL, CutLoop
+from bnc.search.cut_loop import POOL, CutLoop
 from bnc.search.run import Registered
-from bnc.search.settling import NAME, Search, Settler
 from bnc.search.state import State
-from bnc.search.vertex import Vertex
+from bnc.strategies.region_search import NAME, Search, Settler
 
 _WINDOW = 12  # rounds over which the bound's pace is measured, in steps of the objective
 _STALL, _STALL_IN_A_ZONE = (_WINDOW, 0.04), (20, 0.015)  # rounds and gain; what a zone has left is hard

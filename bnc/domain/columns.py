@@ -12,29 +12,29 @@ from bnc.jit import kernel
 from bnc.rows import Rows
 
 
-class Scope:
+class ColumnMap:
     """Each column of the model is local, fixed at `base`, or foreign: free, but in another part."""
 
-    def __init__(self, columns: Ints, base: Floats, foreign: Bools) -> None:
-        self.columns, self.base, self.foreign = columns, base, foreign
-        self._is_whole = len(columns) == len(base)
+    def __init__(self, indices: Ints, base: Floats, foreign: Bools) -> None:
+        self.indices, self.base, self.foreign = indices, base, foreign
+        self._is_whole = len(indices) == len(base)
         self._position = np.full(len(base), -1)
-        self._position[columns] = np.arange(len(columns))
+        self._position[indices] = np.arange(len(indices))
 
     @staticmethod
-    def whole(num_columns: int) -> Scope:
-        return Scope(np.arange(num_columns), np.zeros(num_columns), np.zeros(num_columns, np.bool_))
+    def whole(num_columns: int) -> ColumnMap:
+        return ColumnMap(np.arange(num_columns), np.zeros(num_columns), np.zeros(num_columns, np.bool_))
 
-    def narrow(self, kept: Bools, values: Floats, foreign: Bools | None = None) -> Scope:
+    def narrow(self, kept: Bools, values: Floats, foreign: Bools | None = None) -> ColumnMap:
         """Keep some local columns; the others take `values`."""
         all_foreign = self.foreign if foreign is None else self.foreign | self.spread(foreign)
-        return Scope(self.columns[kept], self.expand(values), all_foreign)
+        return ColumnMap(self.indices[kept], self.expand(values), all_foreign)
 
     def expand(self, x: Floats) -> Floats:
         if self._is_whole:
             return x.copy()
         full = self.base.copy()
-        full[self.columns] = x
+        full[self.indices] = x
         return full
 
     def spread(self, local: NDArray[Any]) -> NDArray[Any]:
@@ -42,7 +42,7 @@ class Scope:
         if self._is_whole:
             return local.copy()
         full = np.zeros(len(self.base), local.dtype)
-        full[self.columns] = local
+        full[self.indices] = local
         return full
 
     def is_foreign(self, rows: Rows) -> Bools:
@@ -59,7 +59,7 @@ class Scope:
         return substitute(rows, self._position, self.base)
 
     def globalise(self, rows: Rows) -> Rows:
-        return Rows(rows.indptr, self.columns[rows.indices], rows.data, rows.lower, rows.upper)
+        return Rows(rows.indptr, self.indices[rows.indices], rows.data, rows.lower, rows.upper)
 
 
 def touches(rows: Rows, columns: Bools) -> Bools:

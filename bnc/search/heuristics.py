@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bnc.search.cutting import descend
+from bnc.relaxation.vertex import Vertex
+from bnc.search.cut_loop import descend
 from bnc.search.solutions import offer
 from bnc.search.state import State
-from bnc.search.vertex import Vertex
-from bnc.search.view import SubSearch, Visit
+from bnc.search.view import PluginCall, SubSearch
 
 
 def run_heuristics(state: State, vertex: Vertex, depth: int, sub_search: SubSearch) -> None:
@@ -18,7 +18,7 @@ def run_heuristics(state: State, vertex: Vertex, depth: int, sub_search: SubSear
         before = state.value
         with run.stats.call(entry.name, "heuristic") as record:
             try:
-                with Visit(state, vertex, entry.name, descend, sub_search) as visit:
+                with PluginCall(state, vertex, entry.name, descend, sub_search) as visit:
                     proposal = entry.plugin.propose(visit.point(vertex, depth))
                 if proposal is not None:
                     record.found += 1

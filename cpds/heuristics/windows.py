@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from cpds.heuristics.neighbourhood import Attempt, Turn
+from cpds.heuristics.subproblem import SolveApart, set_up_work, solved
 from cpds.models import Formulation
 from cpds.monitoring import Placement, directly_monitored
-from cpds.solving.apart import SolveApart, set_up_work, solved
 
 _FIRST_BALL, _SMALLEST, _LARGEST = 150, 10, 300  # buses
 _MOST_BUSES = 10_000

@@ -8,14 +8,14 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints, dot
 from bnc.cuts.pool import fingerprints
+from bnc.domain.box import Box
 from bnc.lp import LpFactory
 from bnc.lp.first_order import FirstOrderLp
 from bnc.model import Model
+from bnc.relaxation.relaxation import Relaxation, Stopped, places
+from bnc.relaxation.safe_bounds import lagrangian_bound
+from bnc.relaxation.vertex import Vertex, WarmStart
 from bnc.rows import Rows
-from bnc.search.box import Box
-from bnc.search.duality import lagrangian_bound
-from bnc.search.relaxation import Relaxation, Stopped, places
-from bnc.search.vertex import Vertex, WarmStart
 from bnc.statistics import Statistics
 
 _TOLERANCE = 0.01

@@ -2,16 +2,16 @@
 
 import bnc
 from cpds.config.schema import Config
+from cpds.heuristics.budget import Paced
+from cpds.heuristics.merging import Merging
 from cpds.heuristics.neighbourhood import Neighbourhood
+from cpds.heuristics.subproblem import SolveApart
 from cpds.heuristics.swaps import Swaps
+from cpds.heuristics.windows import Windows
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.separation.exhaustion import Exhaustion
-from cpds.solving.apart import SolveApart
 from cpds.solving.crew import Crew
-from cpds.solving.merging import Merging
-from cpds.solving.pacing import Paced
-from cpds.solving.windows import Windows
 
 _EVERYWHERE = bnc.Schedule(min_gain=0, node_rounds=1)
 _LARGE = 4000  # buses

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnc.arrays import Bools, Floats, dot
+from bnc.domain.columns import substitute, touches
+from bnc.domain.propagation import binding
 from bnc.model import Model
 from bnc.rows import Rows
-from bnc.search.propagation import binding
-from bnc.search.scope import substitute, touches
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,12 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints, dot
 from bnc.components import components
+from bnc.domain.box import Box
 from bnc.nodes import OpenNodes
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
-from bnc.search.box import Box
 from bnc.search.solutions import Entangled, broken_rows, rounded
 from bnc.search.state import Role, State
-from bnc.search.vertex import Vertex
 from bnc.tolerances import OPTIMALITY
 
 _MIN_SHARE = 0.1  # of the fractional columns, outside the largest part; less is not worth a new LP
@@ -71,13 +71,13 @@ def solve_in_parts(
                 search(child)
         except Entangled as error:
             run.coupling = Rows.stack([run.coupling, error.rows])
-            if state.scope.is_foreign(error.rows).any():
+            if state.columns.is_foreign(error.rows).any():
                 raise
-            state.relaxation.pool.store(state.scope.localise(error.rows))
+            state.relaxation.pool.store(state.columns.localise(error.rows))
             return False
         if child.incumbent is None:
             return True
-        total, values[box.kept] = child.value, child.incumbent[state.scope.columns[box.kept]]
+        total, values[box.kept] = child.value, child.incumbent[state.columns.indices[box.kept]]
     return True
 
 
@@ -87,7 +87,7 @@ def _find_parts(
     """Each column's part, the parts to search from small to large, and values that settle the other parts."""
     model, free = state.model, lower < upper
     binds = Box(lower, upper, free).binds(vertex.rows) & (vertex.row_ids < len(model.rows))
-    rows = Rows.stack([vertex.rows.take(binds | (vertex.duals != 0)), state.scope.project(coupling)])
+    rows = Rows.stack([vertex.rows.take(binds | (vertex.duals != 0)), state.columns.project(coupling)])
     label = components(rows.indptr, rows.indices, free)
     parts, sizes = np.unique(label[vertex.fractional], return_counts=True)
     if len(parts) < 2 or sizes.max() > (1 - _MIN_SHARE) * sizes.sum() or not free[vertex.fractional].all():
@@ -96,9 +96,9 @@ def _find_parts(
     is_open = np.isin(label, parts)
     values = np.where(is_open, vertex.x, np.clip(rounded(model, vertex.x), lower, upper))
     error = abs(vertex.value - vertex.bound) + dot(np.abs(model.objective), np.abs(values - vertex.x))
-    undecided = state.scope.spread(is_open) | state.scope.foreign
+    undecided = state.columns.spread(is_open) | state.columns.foreign
     if error > OPTIMALITY / 2 * (state.run.lattice.step or 1) or len(
-        broken_rows(state.run.model, state.scope.expand(values), undecided)
+        broken_rows(state.run.model, state.columns.expand(values), undecided)
     ):
         return None
     return label, parts[np.argsort(sizes, kind="stable")], values

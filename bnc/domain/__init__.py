@@ -1,0 +1,1 @@
+"""Bounds on the columns, their propagation, and the map to the model's columns."""

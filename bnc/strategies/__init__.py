@@ -1,0 +1,1 @@
+"""What the search does beyond the textbook algorithm. `Parameters` chooses among these."""

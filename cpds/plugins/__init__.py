@@ -1,0 +1,1 @@
+"""Loading users' plug-ins, and naming their mistakes."""
