@@ -16,10 +16,10 @@ from bnc.heuristics.neighbourhood import NeighbourhoodSearch
 from bnc.heuristics.rounding import RoundAndRepair
 from bnc.log import Log
 from bnc.lp import LpError
-from bnc.model import Model
+from bnc.model import Model, check_rows
 from bnc.node_orders import BestBound, DepthFirst, Plunging
 from bnc.nodes import Node, OpenNodes
-from bnc.parameters import Parameters
+from bnc.parameters import FirstOrderParameters, Parameters, RegionSearchParameters
 from bnc.plugins import (
     BranchingRule,
     Heuristic,
@@ -39,9 +39,10 @@ from bnc.schedule import Schedule
 from bnc.search.debug import InvalidCutError
 from bnc.solver import Solver
 from bnc.standalone import relax
-from bnc.statistics import Statistics
+from bnc.statistics import TICKS_PER_UNIT, Statistics
 
 __all__ = [
+    "TICKS_PER_UNIT",
     "BestBound",
     "BranchingRule",
     "Candidates",
@@ -50,6 +51,7 @@ __all__ = [
     "DepthFirst",
     "Diving",
     "Event",
+    "FirstOrderParameters",
     "GomoryCuts",
     "Heuristic",
     "InvalidCutError",
@@ -75,6 +77,7 @@ __all__ = [
     "Propagator",
     "Pseudocost",
     "RegionCuts",
+    "RegionSearchParameters",
     "Reliability",
     "Result",
     "RoundAndRepair",
@@ -86,5 +89,6 @@ __all__ = [
     "Statistics",
     "Strong",
     "Witness",
+    "check_rows",
     "relax",
 ]

@@ -39,3 +39,7 @@ class Event:
     """The column on which its parent branched; none for the root of a part, whose parent was split."""
     is_up: bool | None = None
     outcome: Outcome | None = None
+    work: float = 0.0
+    """So far, in the unit of `Result.work`."""
+    notes: tuple[str, ...] = ()
+    """What the search has switched on or off since the last event, in words."""

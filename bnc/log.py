@@ -15,6 +15,8 @@ class Log:
         self._last: float | None = None
 
     def notify(self, event: Event) -> None:
+        for note in event.notes:
+            self._print(note)
         if self._last is None:
             self._print(
                 f"{'time':>8} {'nodes':>8} {'open':>7} {'bound':>12} {'incumbent':>12} {'gap':>8} {'cuts':>7}"

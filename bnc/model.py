@@ -95,8 +95,8 @@ class Model:
         return np.full(self.num_columns, array)
 
 
-def check_rows(rows: object, num_columns: int, source: str) -> None:
-    """Refuse rows that would make a kernel read outside its arrays, or an LP solver guess."""
+def check_rows(rows: object, num_columns: int, source: str) -> Rows:
+    """The rows, unless they would make a kernel read outside its arrays, or an LP solver guess."""
     if not isinstance(rows, Rows):
         raise TypeError(f"{source} gave a {type(rows).__name__} where bnc.Rows was expected")
     if rows.indices.dtype.kind != "i" or not len(rows.indptr) - 1 == len(rows.lower) == len(rows.upper):
@@ -114,3 +114,4 @@ def check_rows(rows: object, num_columns: int, source: str) -> None:
     keys = np.sort(owners(rows.indptr) * num_columns + rows.indices)
     if (keys[1:] == keys[:-1]).any():
         raise ValueError(f"{source} has a row that names a column twice")
+    return rows

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,14 +26,16 @@ class Point:
     round: int
     """Cut rounds done so far at this node."""
     rng: np.random.Generator
-    """The run's seeded generator; drawing from any other makes runs unrepeatable."""
+    """This plug-in's own generator, seeded by the run's seed and its name."""
     work: int = 0
-    """The LP work of the run so far: a repeatable clock, by which a plug-in can pace itself."""
+    """The run's work so far, in ticks: a repeatable clock, by which a plug-in can pace itself."""
     reduced: Floats | None = field(default=None, repr=False)
     """What `reduced_costs` are taken from."""
     _lp: LpView | None = field(default=None, repr=False)
     tolerance: float = field(default=0.0, kw_only=True)
     """Above 0 at an approximate optimum: about how far values and rows may be off. It has no basis."""
+    heuristic_work: int = field(default=0, kw_only=True)
+    """The part of `work` that heuristics took."""
 
     @property
     def reduced_costs(self) -> Floats:
@@ -48,6 +50,15 @@ class Point:
                 "this point has no LP: it was proposed, built by hand or kept beyond a plug-in's call"
             )
         return self._lp
+
+    def with_lp(self, lp: LpView) -> Point:
+        """A copy with this view of an LP."""
+        return replace(self, _lp=lp)
+
+    def count_work(self, ticks: float) -> None:
+        """As `LpView.count_work`, but it may be called on any point."""
+        if self._lp is not None:
+            self._lp.count_work(int(ticks))
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_lp": None}
@@ -160,7 +171,7 @@ class LpView(Protocol):
         """
 
     def count_work(self, work: int) -> None:
-        """Add a plug-in's own effort to `Point.work`. A unit is about two nanoseconds."""
+        """Add a plug-in's own effort to `Point.work`. A tick is about three nanoseconds."""
 
     def check_stop(self) -> None:
         """Leave the plug-in if a limit is reached. Call it in long loops, and let its exception pass."""

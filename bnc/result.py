@@ -5,9 +5,12 @@ from typing import Literal
 
 from bnc.arrays import Floats
 from bnc.rows import Rows
-from bnc.statistics import Statistics
+from bnc.statistics import TICKS_PER_UNIT, Statistics
 
-Status = Literal["optimal", "infeasible", "unbounded", "time_limit", "node_limit", "gap_limit", "interrupted"]
+RootAlgorithm = Literal["simplex", "first-order"]
+Status = Literal[
+    "optimal", "infeasible", "unbounded", "time_limit", "work_limit", "node_limit", "gap_limit", "interrupted"
+]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,3 +32,12 @@ class Result:
     """The cuts and lazy rows in the LP when the root was left. They hold within `root_box`."""
     root_box: tuple[Floats, Floats] | None = field(default=None, repr=False)
     """The lower and upper bounds at that time, tightened by presolve and by the incumbent's value."""
+    root_algorithm: RootAlgorithm = "simplex"
+    """What the root began with."""
+    notes: tuple[str, ...] = ()
+    """What the search switched on or off, as its log says."""
+
+    @property
+    def work(self) -> float:
+        """The run's counted effort, in a unit of about one second. It repeats exactly."""
+        return self.stats.work / TICKS_PER_UNIT

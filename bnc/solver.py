@@ -1,6 +1,8 @@
 """The entry point: register plug-ins, then solve."""
 
 import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -19,6 +21,7 @@ from bnc.heuristics.diving import Diving
 from bnc.heuristics.neighbourhood import NeighbourhoodSearch
 from bnc.heuristics.rounding import RoundAndRepair
 from bnc.interrupt import stop_on_interrupt
+from bnc.jit import clock
 from bnc.model import Model
 from bnc.node_orders import Plunging
 from bnc.parameters import Parameters
@@ -38,8 +41,11 @@ from bnc.result import Result
 from bnc.schedule import Schedule
 from bnc.search.main import solve
 from bnc.search.run import Plugins, Registered, Run
+from bnc.strategies.catalogue import strategies_of
 
 Plugin = TypeVar("Plugin")
+
+_UNPROVABLE = "presolve, propagation, reduced-cost fixing, restarts, splitting, searches of subproblems"
 
 
 class Solver:
@@ -47,7 +53,7 @@ class Solver:
 
     def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
         self._model, self._parameters = model, parameters or Parameters()
-        self._names = {"pool", "rows", "splitting"}
+        self._names = ["pool", "rows", "splitting", "region-search"]
         self._plugins = Plugins(
             Registered(Reliability(), "Reliability", Schedule()),
             Registered(Plunging(), "Plunging", Schedule()),
@@ -62,9 +68,16 @@ class Solver:
         self._plugins.lazy.append(self._register(constraints, "enforce", name))
 
     def add_separator(
-        self, separator: Separator, schedule: Schedule | None = None, *, name: str | None = None
+        self,
+        separator: Separator,
+        schedule: Schedule | None = None,
+        *,
+        name: str | None = None,
+        family: str | None = None,
     ) -> None:
-        self._plugins.separators.append(self._register(separator, "separate", name, schedule))
+        """Separators of one `family` share the `max_cuts` of a round; the first added is served first."""
+        entry = self._register(separator, "separate", name, schedule)
+        self._plugins.separators.append(replace(entry, family=family or entry.name))
 
     def add_heuristic(
         self, heuristic: Heuristic, schedule: Schedule | None = None, *, name: str | None = None
@@ -85,6 +98,13 @@ class Solver:
     def set_node_order(self, order: NodeOrder, *, name: str | None = None) -> None:
         self._plugins.node_order = self._register(order, "choose", name)
 
+    @contextmanager
+    def constructing(self) -> Iterator[None]:
+        """The time in this block counts for the plug-in that is registered last in it."""
+        started = clock()
+        yield
+        self._plugins.set_up_seconds[self._names[-1]] = clock() - started
+
     def solve(
         self,
         *,
@@ -104,16 +124,22 @@ class Solver:
         debug = None if debug_solution is None else np.array(debug_solution, np.float64)
         if debug is not None and debug.shape != (model.num_columns,):
             raise ValueError(f"debug_solution has {debug.size} values for {model.num_columns} columns")
+        notes = []
         if witness is not None:
             parameters = replace(
                 parameters, propagation=False, reduced_cost_fixing=False, restarts=False, splitting=False
             )
             admitted = [entry for entry in plugins.separators if witness.admits(entry.name, entry.plugin)]
+            left_out = [entry.name for entry in plugins.separators if entry not in admitted]
             plugins = replace(plugins, presolvers=[], propagators=[], separators=admitted)
+            notes = [f"off, as a proof cannot follow them: {', '.join([_UNPROVABLE, *left_out])}"]
         with stop_on_interrupt(stop := stop or threading.Event()):
             run = Run(model, parameters, plugins, stop, debug, witness)
+            run.notes += notes
             bound = -np.inf if known_bound is None else run.frame.inward(known_bound)
-            return solve(run, None if start is None else np.asarray(start, np.float64), bound)
+            return solve(
+                run, strategies_of(run), None if start is None else np.asarray(start, np.float64), bound
+            )
 
     def _add_defaults(self) -> None:
         self.add_presolver(Presolve())
@@ -133,7 +159,11 @@ class Solver:
         stem = name or type(plugin).__name__
         if not callable(getattr(plugin, method, None)):
             raise TypeError(f"{stem} has no method {method}()")
-        names = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(self._names) + 2))
-        unique = next(candidate for candidate in names if candidate not in self._names)
-        self._names.add(unique)
-        return Registered(plugin, unique, schedule or Schedule())
+        self._names.append(name := _unique(stem, self._names))
+        self._plugins.seeds[name] = _unique(f"{stem} {type(plugin).__name__}", self._plugins.seeds.values())
+        return Registered(plugin, name, schedule or Schedule())
+
+
+def _unique(stem: str, taken: Collection[str]) -> str:
+    names = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)

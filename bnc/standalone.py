@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bnc.branching.rules import MostFractional
-from bnc.domain.columns import ColumnMap
+from bnc.domain.domain import Domain
 from bnc.model import Model, check_rows
 from bnc.node_orders import BestBound
 from bnc.parameters import Parameters
@@ -13,11 +13,10 @@ from bnc.point import Point
 from bnc.relaxation.relaxation import Stopped
 from bnc.rows import Rows
 from bnc.schedule import Schedule
-from bnc.search.cut_loop import descend
+from bnc.search.heuristics import HeuristicCall
 from bnc.search.run import Plugins, Registered, Run
-from bnc.search.state import Role, State
-from bnc.search.tree import search_within
-from bnc.search.view import PluginCall
+from bnc.search.search import MainSearch
+from bnc.strategies.catalogue import strategies_of
 
 
 @contextmanager
@@ -29,17 +28,17 @@ def relax(
         Registered(MostFractional(), "branching", Schedule()), Registered(BestBound(), "order", Schedule())
     )
     run = Run(model, parameters or Parameters(), plugins, threading.Event())
-    with State(run, Role(), ColumnMap.whole(model.num_columns), run.model, 0.0) as state:
+    with MainSearch(run, Domain(run.model)) as search:
         if cuts is not None:
             check_rows(cuts, model.num_columns, "cuts")
-            state.relaxation.add(cuts)
+            search.relaxation.add(cuts)
         try:
-            vertex = None if model.has_crossing_bounds else state.relaxation.solve(float("inf"))
+            vertex = None if model.has_crossing_bounds else search.relaxation.solve(float("inf"))
             if vertex is None:
                 yield None
                 return
-            state.is_root_slow = True
-            with PluginCall(state, vertex, "the caller", descend, search_within) as visit:
-                yield visit.point(vertex, 0)
+            search.is_root_slow = True
+            with HeuristicCall(search, vertex, "the caller", strategies_of(run)) as call:
+                yield call.point(vertex, 0)
         except Stopped:
             raise TimeoutError("the time limit was reached before the LP was solved") from None

@@ -6,8 +6,15 @@ from dataclasses import dataclass, field, fields
 
 from bnc.jit import clock
 
+TICKS_PER_UNIT = 3e8
+"""Work is counted in ticks of about three nanoseconds, and reported in a unit of about a second."""
+
 _ITERATIONS_PER_SOLVE = 30  # the fixed cost of a solve, in iterations
 _SMALLEST_LP = 5000  # below this many nonzeros, an iteration gets no cheaper
+
+
+def iteration_work(rows: int, nonzeros: int) -> int:
+    return nonzeros + _SMALLEST_LP
 
 
 @dataclass
@@ -21,6 +28,8 @@ class PluginStatistics:
     """Those that entered the LP or improved the incumbent."""
     gain: float = 0.0
     """Root bound gained by a separator's cuts, or objective gained by a heuristic's solutions."""
+    work: int = 0
+    """In ticks: what it counted itself, and the LPs that it had solved."""
 
 
 @dataclass
@@ -32,27 +41,42 @@ class Statistics:
     lp_iterations: int = 0
     lp_seconds: float = 0.0
     work: int = 0
-    """A repeatable stand-in for time, by which effort is shared out."""
+    """In ticks: a repeatable stand-in for time, by which effort is shared out."""
     plugins: dict[str, PluginStatistics] = field(default_factory=dict)
-    _in_heuristic: bool = field(default=False, repr=False)
+    in_heuristic: bool = field(default=False, repr=False)
+    first_order_steps: int = 0
+    """Of approximate solves; `lp_iterations` are those of the simplex method."""
+    heuristic_work: int = 0
 
-    def count_lp(self, iterations: int, nonzeros: int, seconds: float) -> None:
+    def count_lp(self, iterations: int, nonzeros: int, seconds: float, rows: int = 0) -> None:
         self.lp_solves += 1
         self.lp_iterations += iterations
         self.lp_seconds += seconds
-        self.work += (iterations + _ITERATIONS_PER_SOLVE) * (nonzeros + _SMALLEST_LP)
+        self.work += (iterations + _ITERATIONS_PER_SOLVE) * iteration_work(rows, nonzeros)
+
+    def count_set_up(self, nonzeros: int) -> None:
+        """Of a search, with its model and its LP."""
+        self.work += 1_000_000 + 100 * nonzeros
+
+    def count_check(self, columns: int) -> None:
+        """Of a point by lazy constraints."""
+        self.work += 100_000 + 30 * columns
+
+    def count_selection(self, nonzeros: int) -> None:
+        """Among the cuts that a separator found."""
+        self.work += 80_000 + 30 * nonzeros
 
     def call(self, name: str, kind: str) -> _Call:
         """Time one call, as a context. Whatever a heuristic sets in motion is on its own account."""
-        record = None if self._in_heuristic else self.plugins.get(name)
+        record = None if self.in_heuristic else self.plugins.get(name)
         if record is None:
             record = PluginStatistics(kind)
-            if not self._in_heuristic:
+            if not self.in_heuristic:
                 self.plugins[name] = record
         return _Call(self, record)
 
     def credit(self, name: str, kept: int, gain: float) -> None:
-        if not self._in_heuristic:
+        if not self.in_heuristic:
             self.plugins[name].kept += kept
             self.plugins[name].gain += gain
 
@@ -69,25 +93,32 @@ class Statistics:
             f"{name:{width}}  {p.kind:10} {p.calls:8} {p.seconds:8.2f} {p.found:8} {p.kept:8} {p.gain:8.2f}"
             for name, p in sorted(self.plugins.items(), key=lambda item: item[1].kind, reverse=True)
         ]
-        lines.append(f"LP: {self.lp_solves} solves, {self.lp_iterations} iterations, {self.lp_seconds:.2f} s")
+        steps = f" {self.first_order_steps} first-order steps," if self.first_order_steps else ""
+        lines.append(
+            f"LP: {self.lp_solves} solves, {self.lp_iterations} iterations,{steps} {self.lp_seconds:.2f} s"
+        )
+        lines.append(f"Work: {self.work / TICKS_PER_UNIT:.2f}")
         return "\n".join(lines)
 
 
 class _Call:
     """A class, since a generator would cost more than many of the calls that it times."""
 
-    __slots__ = "_nested", "_record", "_started", "_stats"
+    __slots__ = "_nested", "_record", "_started", "_stats", "_work"
 
     def __init__(self, stats: Statistics, record: PluginStatistics) -> None:
-        self._stats, self._record, self._nested = stats, record, stats._in_heuristic
-        self._started = clock()
+        self._stats, self._record, self._nested = stats, record, stats.in_heuristic
+        self._started, self._work = clock(), stats.work
 
     def __enter__(self) -> PluginStatistics:
-        self._stats._in_heuristic = self._nested or self._record.kind == "heuristic"
+        self._stats.in_heuristic = self._nested or self._record.kind == "heuristic"
         return self._record
 
     def __exit__(self, *_: object) -> None:
-        self._stats._in_heuristic = self._nested
+        self._stats.in_heuristic = self._nested
+        self._record.work += (work := self._stats.work - self._work)
+        if self._record.kind == "heuristic" and not self._nested:
+            self._stats.heuristic_work += work
         self._record.calls += 1
         self._record.seconds += clock() - self._started
 

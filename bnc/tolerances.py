@@ -1,5 +1,7 @@
 """Numerical tolerances. They apply after tiny rows and objectives have been scaled up to about 1."""
 
+__all__ = ["FEASIBILITY", "INTEGRALITY", "MIN_VIOLATION"]
+
 INTEGRALITY = 1e-6
 FEASIBILITY = 1e-6
 """A row may be missed by this, plus a share of its terms that depends on their kind:"""

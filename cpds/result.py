@@ -9,7 +9,9 @@ FORMAT_VERSION = 1
 COSTS_VERSION = 2
 """Of a result whose objective and bounds are costs. A release that knows no costs refuses it."""
 
-Status = Literal["optimal", "time_limit", "node_limit", "gap_limit", "interrupted", "infeasible"]
+Status = Literal[
+    "optimal", "time_limit", "work_limit", "node_limit", "gap_limit", "interrupted", "infeasible"
+]
 CutVerdict = Literal["passed", "unproved", "off"]
 
 

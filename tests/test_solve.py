@@ -9,7 +9,6 @@ import pytest
 
 import cpds
 from cpds.monitoring import Placement
-from cpds.solving.tally import Tally
 from tests.oracle import SHARED, brute_force, closure, needs_shared, random_instance
 
 UNREDUCED = {"reductions.enabled": False}
@@ -108,6 +107,8 @@ def test_threads_race_on_one_large_part():
     ("limit", "status"),
     [
         ({"time_limit": 0}, "time_limit"),
+        ({"work_limit": 0}, "work_limit"),
+        ({"work_limit": 0.02, "time_limit": 600}, "work_limit"),
         ({"node_limit": 1, "face": False, "modular": False}, "node_limit"),
         ({"gap_limit": 0.3}, "gap_limit"),
     ],
@@ -123,13 +124,13 @@ def test_limits_return_a_placement_and_a_bound(limit, status):
     }
 
 
-def test_ctrl_c(monkeypatch):
-    def interrupt_once(tally, part, event):
-        if event.kind == "round" and not tally.stop.is_set():
-            os.kill(os.getpid(), signal.SIGINT)
+def press_ctrl_c(layout, event):
+    if event.kind == "round" and event.round == 0:
+        os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr(Tally, "update", interrupt_once)
-    result = cpds.solve(meshes(20), 4)
+
+def test_ctrl_c():
+    result = cpds.solve(meshes(20), 4, plugins={"observers": press_ctrl_c})
     assert result.status == "interrupted"
     assert 0 < result.lower_bound < result.objective
 

@@ -26,6 +26,8 @@ class CliqueCuts:
     max_work: int = 5_000_000
     """Entries to look at in a round."""
 
+    accepts_approximate = True
+
     def separate(self, point: Point) -> Rows | None:
         lp, count = point.lp, len(point.x)
         is_binary = binaries(lp)

@@ -17,6 +17,8 @@ _OUTSIDE, _FIXED, _LIFTED = range(3)
 class CoverCuts:
     """From the model's rows, lifted up and down exactly, one literal after another."""
 
+    accepts_approximate = True
+
     def separate(self, point: Point) -> Rows | None:
         lp, values = point.lp, literal_values(point.x)
         sacks = knapsacks(one_sided(lp.rows.take(np.arange(lp.num_model_rows))), lp)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnc.cuts.mixed_rounding import MixedSystem
+from bnc.lp.inverse import WORK_PER_ROW
 from bnc.point import Point
 from bnc.rows import Rows
 
@@ -29,5 +30,6 @@ class GomoryCuts:
         sources = sources[order[away[order] > _AWAY]][: self.max_sources]
         if not len(sources):
             return None
+        lp.count_work(len(sources) * (WORK_PER_ROW + len(lp.rows)))
         length = self.max_length + int(self.density * point.active.sum())
         return MixedSystem.at(point, variable_bounds=False).round(point, lp.inverse_rows(sources), length)

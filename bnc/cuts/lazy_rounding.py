@@ -16,6 +16,8 @@ class LazyRounding:
     tries: int = 6
     """Roundings in a round."""
 
+    accepts_approximate = finds_lazy_rows = True
+
     def separate(self, point: Point) -> Rows | None:
         lp = point.lp
         if not lp.has_lazy:

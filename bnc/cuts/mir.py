@@ -28,6 +28,8 @@ class MirCuts:
     """Paths tried in a round."""
     max_length: int = 500
 
+    accepts_approximate = True
+
     def separate(self, point: Point) -> Rows | None:
         lp, count = point.lp, len(point.x)
         system, rows = MixedSystem.at(point, variable_bounds=True), lp.rows.take(np.arange(lp.num_model_rows))

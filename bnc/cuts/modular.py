@@ -22,13 +22,12 @@ Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 _MULTIPLES = 3
 _DOUBLING_ROUNDS = 6
-_WORK_PER_OPERATION = 5
+_WORK_PER_CALL, _WORK_PER_ENTRY, _WORK_PER_OPERATION = 150_000, 12, 8
 _ZERO = 1e-6
 _REACH = 2000  # rows that are shuffled among themselves
 _FACE_VALUE = 0.02  # enough to be eliminated, too little to hide a cut that keeps a few of them
 # At approximate points, which have far more fractional columns than a vertex:
-_DOUBTS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
-_EARLY_ROUNDS = 12  # at the root, these find enough with the first two moduli
+_ZERO_DUALS = 0.3, 1.0, 1.0  # a dual below this many tolerances counts as zero
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,8 @@ class ModularCuts:
     max_coefficient: int = 12
     first_length: int = 200
     """The length limit of a node's first round; it then grows, since short cuts keep the LP quick."""
+    early_rounds: int = field(default=12, kw_only=True)
+    """In so many rounds at approximate points, the first two moduli find enough."""
     mapper: Mapper = field(default=map, kw_only=True, repr=False, compare=False)
     """Goes through the moduli. With the `map` of a thread pool they run side by side, to the same cuts."""
 
@@ -64,8 +65,8 @@ class ModularCuts:
         tight, no_cost, moduli = system.slack < max(_ZERO, point.tolerance), _ZERO, self.moduli
         if point.tolerance:
             target = system._replace(z=system.z * (system.z > point.tolerance))
-            no_cost = point.tolerance * typical_cost(lp.objective) * point.rng.choice(_DOUBTS)
-            moduli = moduli if point.depth or point.round >= _EARLY_ROUNDS else moduli[:2]
+            no_cost = point.tolerance * typical_cost(lp.objective) * point.rng.choice(_ZERO_DUALS)
+            moduli = moduli if point.depth or point.round >= self.early_rounds else moduli[:2]
         if self.whole_face:
             tight &= np.abs(lp.duals) > no_cost
             movable = (np.abs(point.reduced_costs) < no_cost) & point.active
@@ -74,7 +75,8 @@ class ModularCuts:
         length = int(min(self.max_length, self.first_length * 2 ** min(point.round / _DOUBLING_ROUNDS, 30)))
         tasks = [(target, _shuffled(rows, point.rng), fractional, q, length) for q in moduli if len(rows)]
         batches = list(self.mapper(lambda task: eliminate(*task), tasks))
-        lp.count_work(_WORK_PER_OPERATION * sum(operations for _, operations in batches))
+        operations = sum(count for _, count in batches)
+        lp.count_work(_WORK_PER_CALL + _WORK_PER_ENTRY * len(lp.rows.data) + _WORK_PER_OPERATION * operations)
         multipliers = Rows.stack([batch for batch, _ in batches])
         return system.round(multipliers, _MULTIPLES, length, self.max_coefficient)
 

@@ -19,7 +19,7 @@ class CutPool:
     @property
     def rows(self) -> Rows:
         if self._arrivals:
-            rows = Rows.stack([self._rows, *self._arrivals])
+            rows = self.peek()
             if len(rows) > 1.5 * self._distinct:
                 rows = distinct(rows)
                 self._distinct = len(rows)
@@ -27,6 +27,10 @@ class CutPool:
                 rows = rows.take(np.arange(len(rows) // 2, len(rows)))
             self._rows, self._arrivals = rows, []
         return self._rows
+
+    def peek(self) -> Rows:
+        """Without tidying up, so that a look changes nothing."""
+        return Rows.stack([self._rows, *self._arrivals])
 
     def store(self, cuts: Rows) -> None:
         if len(cuts):

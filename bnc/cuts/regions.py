@@ -19,21 +19,20 @@ from bnc.rows import Rows
 _DENOMINATOR = 2**24
 _LARGEST_BOUND = 1e4
 _GRAINS = (1e-3, 0.0), (1e-4, 0.5), (3e-3, 0.5), (3e-2, 0.5)  # see `Regions.at`
-_MIN_ROWS = 8  # smaller regions are left to the sparser mod-q cuts
 _MIN_VIOLATION = 0.05
 _DUAL_SHARE = 0.1  # in the rounding of a coefficient, what the bound counts against the violation
-_WORK_PER_ENTRY = 25
+_WORK_PER_CALL, _WORK_PER_ENTRY = 300_000, 50
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """One cut for each region. A dual of 1 on it can stand in for the duals of the region's rows."""
+    """One cut for each region."""
 
     cuts: Rows
     duals: Rows
     """Per cut: its multipliers, on the LP's rows."""
     gains: Floats
-    """Per cut: what the bound gains if it stands in, while all other duals stay."""
+    """Per cut: what the bound gains if a dual of 1 on it replaces those of the region's rows."""
 
     @staticmethod
     def at(point: Point, tie: float, reach: float, min_rows: int = 1) -> "Regions":
@@ -50,7 +49,7 @@ class Regions:
             (duals != 0) & has_side & (_sizes(lp.rows).activity(is_unfit.astype(np.float64)) == 0)
         )
         rows, duals = lp.rows.take(used), duals[used]
-        lp.count_work(_WORK_PER_ENTRY * len(rows.data))
+        lp.count_work(_WORK_PER_CALL + _WORK_PER_ENTRY * len(rows.data))
         lack = (reach - np.abs(point.reduced_costs) / unit) * point.active
         weights = np.maximum(np.minimum(x - lp.lower, lp.upper - x), lack)[rows.indices]
         ties = np.minimum(np.abs(duals[owners(rows.indptr)] * rows.data) / unit, weights)
@@ -83,6 +82,9 @@ class RegionCuts:
     it exactly, which settles the region, unless the cuts together promise to close the node.
     """
 
+    min_rows: int = 8
+    """Smaller regions are left to the sparser mod-q cuts."""
+
     accepts_approximate = True
 
     def separate(self, point: Point) -> Rows | None:
@@ -92,7 +94,7 @@ class RegionCuts:
         """The cuts with their multipliers, for a proof."""
         lp, incumbent = point.lp, point.lp.incumbent
         chosen = _GRAINS[point.round % 2 :: 2] if point.tolerance else _GRAINS  # such points change slowly
-        grains = [Regions.at(point, *grain, _MIN_ROWS) for grain in chosen]
+        grains = [Regions.at(point, *grain, self.min_rows) for grain in chosen]
         found = Regions(
             Rows.stack([grain.cuts for grain in grains]),
             Rows.stack([grain.duals for grain in grains]),

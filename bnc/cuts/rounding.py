@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnc.cuts.chvatal import IntegerSystem, Roundings
+from bnc.lp.inverse import WORK_PER_ROW
 from bnc.point import Point
 from bnc.rows import Rows
 
@@ -35,4 +36,5 @@ class RoundingCuts:
         for start in range(0, len(sources) if system.sign.any() else 0, _BATCH):
             lp.check_stop()
             batches.append(lp.inverse_rows(sources[start : start + _BATCH]))
+            lp.count_work(len(batches[-1]) * (WORK_PER_ROW + len(lp.rows)))
         return system.round(Rows.stack(batches), self.multiples, self.max_length, self.max_coefficient)

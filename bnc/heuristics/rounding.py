@@ -20,6 +20,8 @@ class RoundAndRepair:
     max_work: int = 200_000
     """Entries to look at in one attempt."""
 
+    accepts_approximate = True
+
     def propose(self, point: Point) -> Floats | None:
         lp = point.lp
         if lp.share > self.effort * (1 if lp.cutoff == np.inf else _EFFORT_WITH_INCUMBENT):

@@ -13,7 +13,7 @@ from bnc.arrays import Floats, Ints, owners, pointers
 from bnc.jit import kernel, leaf_kernel
 from bnc.rows import Rows
 
-_STEPS = 150  # in one pass; then the anchor moves
+STEPS = 150  # in one pass; then the anchor moves
 _PRIMAL_WEIGHT = 3  # in typical costs
 _DAMPING = 0.4
 _BLOCK = 4096  # lines are sorted by length within blocks, which keeps neighbours near in memory
@@ -51,14 +51,14 @@ class FirstOrderLp:
         loads = np.maximum(np.bincount(rows.indices, sizes * damping[row], len(objective)), 1e-3)
         self._rows = _laid_out(self._row_place, rows.lower, rows.upper, weight * damping / norms)
         self._columns = _laid_out(self._column_place, objective, 1 / (weight * loads))
-        self.work = _STEPS * (len(rows.data) + len(rows) + len(objective)) // 2
+        self.work = STEPS * (len(rows.data) + len(rows) + len(objective)) // 2
         """Of one pass."""
 
     def improved(self, x: Floats, duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """The point and the duals after one more pass."""
         point, prices = _laid_out(self._column_place, x)[0], _laid_out(self._row_place, duals)[0]
         columns = np.vstack([self._columns, _laid_out(self._column_place, lower, upper)])
-        _iterate(self._matrix, self._transpose, self._rows, columns, point, prices, _STEPS)
+        _iterate(self._matrix, self._transpose, self._rows, columns, point, prices, STEPS)
         return np.clip(point[self._column_place], lower, upper), prices[self._row_place].astype(np.float64)
 
 

@@ -9,6 +9,8 @@ from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
 from bnc.rows import Rows
 
+WORK_PER_ROW = 5000
+"""Of the inverse, beside one tick for each row of the LP."""
 _ZERO = 1e-12
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnc.arrays import Floats, Ints
-from bnc.cuts.lazy_rounding import LazyRounding
 from bnc.model import Model
 from bnc.plugins import Derivations, Separator
 from bnc.proof.arithmetic import Arithmetic, Cases
@@ -48,7 +47,8 @@ class Recorder:
     """The `witness` of one call of `Solver.solve`.
 
     Lazy rows, and the cuts of the separators named in `trusted`, are stated in the proof like the model's
-    rows: whoever checks it has to confirm them. Other separators run only if they have a method `derive`.
+    rows: whoever checks it has to confirm them. Other separators run only if they have a method `derive`,
+    or the attribute `finds_lazy_rows`.
     """
 
     def __init__(self, model: Model, trusted: Collection[str] = ()) -> None:
@@ -59,7 +59,7 @@ class Recorder:
         self.bounded(_ROOT, Rows.empty(), np.empty(0), False)
 
     def admits(self, name: str, separator: Separator) -> bool:
-        return name in self._trusted or hasattr(separator, "derive") or isinstance(separator, LazyRounding)
+        return name in self._trusted or hasattr(separator, "derive") or hasattr(separator, "finds_lazy_rows")
 
     def rounded(self, rows: Rows, roundings: Derivations) -> None:
         self._ledger.enter_roundings(rows, roundings)

@@ -1,6 +1,5 @@
 """The LP relaxation: its rows and their ages, its bounds, and checked solves."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -9,12 +8,13 @@ from bnc.arrays import Bools, Floats, Ints
 from bnc.cuts.pool import CutPool
 from bnc.domain.box import Box
 from bnc.domain.changes import differences
+from bnc.jit import clock
 from bnc.lp import COLD_ATTEMPTS, Basis, LpError, LpFactory, LpSolution, LpStatus
 from bnc.model import Model
 from bnc.relaxation.safe_bounds import inspect, lagrangian_bound
 from bnc.relaxation.vertex import Vertex, WarmStart
 from bnc.rows import Rows
-from bnc.statistics import Statistics
+from bnc.statistics import Statistics, iteration_work
 
 _WARM_ATTEMPTS = 2  # the second one without a cutoff
 _MAX_PURGES = 20
@@ -34,19 +34,27 @@ class UnboundedLp(LpError):
 class Relaxation:
     """Arrays of bounds are handed over, not copied: nobody writes to them afterwards."""
 
-    is_approximate = False
-
     def __init__(
-        self, model: Model, factory: LpFactory, seed: int, should_stop: Callable[[], bool], stats: Statistics
+        self,
+        model: Model,
+        factory: LpFactory,
+        seed: int,
+        should_stop: Callable[[], bool],
+        stats: Statistics,
+        max_work: float = np.inf,
     ) -> None:
-        self.model, self._should_stop, self._stats = model, should_stop, stats
-        self.lower, self.upper = model.lower, model.upper
+        self.model, self.should_stop, self.stats = model, should_stop, stats
+        self.lower, self.upper, self._max_work = model.lower, model.upper, max_work
         self.lp = factory(model.objective, model.lower, model.upper, seed, should_stop)
         self.pool = CutPool()
         self.rows = Rows.empty()
         self.row_ids = np.empty(0, np.int64)
         self.evidence: tuple[Floats, bool] | None = None
         """The multipliers behind the last solve's bound, and whether they are a ray."""
+        self.inherited: tuple[Floats, Floats] | None = None
+        """The point and the duals of the larger relaxation that it was cut out of."""
+        self.mirrors: dict[str, Relaxation] = {}
+        """By plug-in, the copies that `follow` it."""
         self._ages = np.empty(0, np.int64)
         self._next_id = self._purges = 0
         self._at: Vertex | None = None  # the optimum that the solver still holds, factored
@@ -58,12 +66,30 @@ class Relaxation:
         survives = box.keeps(vertex.rows)
         self.add(box.restrict(vertex.rows.take(survives & (vertex.row_ids >= len(parent.model.rows)))))
         self.pool.store(box.restrict(parent.pool.rows.take(box.keeps(parent.pool.rows))))
-        if len(self.rows) and not (vertex.tolerance or self.is_approximate):
-            hint, kept = vertex.hint(), box.kept
-            columns, at_upper = hint.basic_columns[kept], hint.columns_at_upper[kept]
+        self.inherited = vertex.x[box.kept], vertex.duals[survives]
+        if len(self.rows) and not vertex.tolerance:
+            (columns, rows), (columns_up, rows_up) = parent.basic(vertex), vertex.at_upper()
+            kept = box.kept
             self.lp.set_basis(
-                Basis(columns, hint.basic_rows[survives], at_upper, hint.rows_at_upper[survives], False)
+                Basis(columns[kept], rows[survives], columns_up[kept], rows_up[survives], False)
             )
+
+    def follow(self, original: "Relaxation") -> None:
+        """Take its rows, pool and bounds. A row that has left it stays while tight, to keep the basis."""
+        self._remove((self._ages > 0) & ~np.isin(self.row_ids, original.row_ids), to_pool=False)
+        old, is_new = self.row_ids, ~np.isin(original.row_ids, self.row_ids)
+        self.add(original.rows.take(is_new))
+        self.row_ids, self._next_id = np.append(old, original.row_ids[is_new]), original._next_id
+        self.pool = original.pool
+        self.set_bounds(original.lower, original.upper)
+
+    def close(self) -> None:
+        for relaxation in (self, *self.mirrors.values()):
+            relaxation.lp.close()
+
+    @property
+    def cuts(self) -> Rows:
+        return self.rows.take(self.row_ids >= len(self.model.rows))
 
     @property
     def num_cuts(self) -> int:
@@ -78,9 +104,6 @@ class Relaxation:
         self._ages = np.concatenate([self._ages, np.zeros(len(rows), np.int64)])
         self._next_id += len(rows)
         self._at = self._basis = None
-
-    def stand_in(self, cuts: Rows, replaced: Ints) -> None:
-        """A hint before these cuts are added: duals of 1 on them can replace those of the `replaced` ids."""
 
     def age(self, vertex: Vertex, solves: int = 1) -> None:
         """Directly after the solve of `vertex`, which stands for this many."""
@@ -110,24 +133,16 @@ class Relaxation:
 
     def warm_start(self, start: WarmStart) -> None:
         """Go back to `start`, unless one of its tight rows has left the LP."""
-        if start is self._basis:
+        if start is self._basis or start.snapshot is None:
             return
         origin = None if start.row_ids is self.row_ids else places(start.row_ids, self.row_ids)
         if self.lp.restore(start.snapshot, origin):
             start.row_ids, self._basis, self._at = self.row_ids, start, None
 
     def basic(self, vertex: Vertex) -> tuple[Bools, Bools]:
-        """If the solver has moved on, it must still have the vertex's rows."""
+        """Ask before the solver moves on. For a point that is no verified optimum, it is a guess."""
         if vertex.basic is None:
-            if self._at is not vertex:
-                if not np.array_equal(vertex.row_ids, self.row_ids):
-                    raise ValueError("the basis of a probe is gone once a later probe has changed the cuts")
-                self.set_bounds(vertex.lower, vertex.upper)
-                self.warm_start(vertex.start)
-                self._run(np.inf, None)
-                if self._should_stop():
-                    raise Stopped
-            vertex.basic = self.lp.basic()
+            vertex.basic = self.lp.basic() if self._at is vertex else vertex.guessed_basis(1e-9, 1e-9)
         return vertex.basic
 
     def solve(self, cutoff: float, first_cold: int | None = None) -> Vertex | None:
@@ -143,7 +158,7 @@ class Relaxation:
             bound, reduced, margin = self._proven_bound(solution)
             if bound > cutoff or bound == np.inf:
                 return None
-            if self._should_stop():
+            if self.should_stop():
                 raise Stopped(bound)
             statuses.append(solution.status)
             x, duals, rows, model = solution.x, solution.duals, self.rows, self.model
@@ -162,6 +177,7 @@ class Relaxation:
             if value - bound < 1e-5 * (1 + scale) + noise:
                 self._at, self._basis = weak, start
                 return weak
+        self.evidence = (weak.duals, False) if weak else self.evidence
         return weak or self._last_resort(cutoff, statuses)
 
     def estimate(self, cutoff: float, max_iterations: int) -> float:
@@ -184,9 +200,12 @@ class Relaxation:
         raise kind(f"the LP solver gave no verifiable answer, even from a cold start ({statuses[-1].name})")
 
     def _run(self, cutoff: float, max_iterations: int | None) -> LpSolution:
-        started = time.perf_counter()
+        started, size = clock(), (len(self.rows), len(self.rows.data))
+        if self._max_work < np.inf:  # one more than the work left pays for, so that the limit is then reached
+            affordable = int(min(max(self._max_work - self.stats.work, 0) / iteration_work(*size), 2**30)) + 1
+            max_iterations = affordable if max_iterations is None else min(max_iterations, affordable)
         solution = self.lp.solve(cutoff + 1e-4 + 1e-9 * abs(cutoff), max_iterations)
-        self._stats.count_lp(solution.iterations, len(self.rows.data), time.perf_counter() - started)
+        self.stats.count_lp(solution.iterations, size[1], clock() - started, size[0])
         self._at = self._basis = None
         return solution
 

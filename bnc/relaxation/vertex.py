@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
-from bnc.lp import Basis
 from bnc.lp.inverse import BasisInverse
 from bnc.rows import Rows
 
@@ -42,15 +41,11 @@ class Vertex:
     tolerance: float = 0.0
     """Above 0 for an approximate optimum, which is no vertex: `basic` is then a guess, and `start` empty."""
 
-    def hint(self) -> Basis:
-        """Its basis for another LP; a guess from the point if the solver was never asked for it."""
-        rows, x = self.rows, self.x
-        activity = rows.activity(x)
-        columns, slack = self.basic or (np.minimum(x - self.lower, self.upper - x) > 1e-9, self.duals == 0)
-        return Basis(
-            columns,
-            slack,
-            self.upper - x < x - self.lower,
-            rows.upper - activity < activity - rows.lower,
-            False,
-        )
+    def guessed_basis(self, tolerance: float, idle_dual: float) -> tuple[Bools, Bools]:
+        is_inside = np.minimum(self.x - self.lower, self.upper - self.x) > tolerance
+        return is_inside, np.abs(self.duals) < idle_dual
+
+    def at_upper(self) -> tuple[Bools, Bools]:
+        """The columns and the rows that are nearer to their upper side."""
+        rows, x, activity = self.rows, self.x, self.rows.activity(self.x)
+        return self.upper - x < x - self.lower, rows.upper - activity < activity - rows.lower

@@ -4,7 +4,7 @@ import numpy as np
 
 from bnc.domain.propagation import violated
 from bnc.rows import Rows
-from bnc.search.state import State
+from bnc.search.search import Search
 from bnc.tolerances import FEASIBILITY
 
 
@@ -20,23 +20,23 @@ class InvalidCutError(AssertionError):
         """One row, in the model's columns."""
 
 
-def check_cuts(state: State, cuts: Rows, name: str) -> None:
+def check_cuts(search: Search, cuts: Rows, name: str) -> None:
     """`cuts` are in the columns of the run's model. They need only hold within the search's own box."""
-    solution, columns = state.run.debug_solution, state.columns
+    solution, columns = search.run.debug_solution, search.domain.columns
     if solution is None:
         return
     fixed = ~columns.foreign
     fixed[columns.indices] = False
     local = solution[columns.indices]
-    slack = np.where(state.model.integer, 0, FEASIBILITY)
-    is_outside = (local < state.lower - slack).any() or (local > state.upper + slack).any()
+    slack = np.where(search.domain.model.integer, 0, FEASIBILITY)
+    is_outside = (local < search.domain.lower - slack).any() or (local > search.domain.upper + slack).any()
     if is_outside or (np.abs(solution - columns.base) > FEASIBILITY)[fixed].any():
         return
-    wrong = cuts.take(violated(cuts, solution, state.run.model.integer))
+    wrong = cuts.take(violated(cuts, solution, search.run.model.integer))
     if len(wrong):
         violation = wrong.violation(solution)
         cut = wrong.take(np.array([violation.argmax()]))
-        terms = " ".join(f"{a:+g} {state.run.name(j)}" for j, a in zip(cut.indices, cut.data, strict=True))
+        terms = " ".join(f"{a:+g} {search.run.name(j)}" for j, a in zip(cut.indices, cut.data, strict=True))
         inequality = f"{cut.lower[0]:g} <= {terms} <= {cut.upper[0]:g}"
         message = f"{name} cut off the debug solution by {violation.max():g}: {inequality}"
         raise InvalidCutError(message, name, cut, float(violation.max()))

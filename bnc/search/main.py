@@ -1,45 +1,45 @@
 """A whole run: presolve, the main search, and its result."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from bnc.arrays import Floats
-from bnc.domain.columns import ColumnMap
+from bnc.domain.domain import Domain
 from bnc.lp import LpError
 from bnc.model import Model
 from bnc.relaxation.relaxation import Stopped, UnboundedLp
 from bnc.result import Result, Status
 from bnc.search.run import Run
+from bnc.search.search import MainSearch
 from bnc.search.solutions import offer
-from bnc.search.state import Role, State
-from bnc.search.tree import search
+from bnc.search.strategies import Strategies
+from bnc.search.tree import branch_and_cut
 from bnc.search.unbounded import has_improving_ray
 
 
-def solve(run: Run, start: Floats | None, known_bound: float) -> Result:
+def solve(run: Run, strategies: Strategies, start: Floats | None, known_bound: float) -> Result:
     """`known_bound` is in the search's terms."""
     model = _presolved(run)
     if model.has_crossing_bounds:
         return _without_bound(run, "infeasible", None)
-    with State(run, Role(), ColumnMap.whole(model.num_columns), model, 0.0) as state:
-        state.raise_bound(known_bound)
-        run.stats.nodes = 1
-        try:
+    with MainSearch(run, Domain(model)) as search:
+        search.raise_bound(known_bound)
+        search.count_node()
+        with suppress(Stopped):
             try:
                 if start is not None:
-                    offer(state, start, "start")
-                state.check_stop()
-                search(state)
+                    offer(search, start, "start")
+                search.check_stop()
+                branch_and_cut(search, strategies)
             except UnboundedLp:
                 if not has_improving_ray(run):
                     raise
-                return _unbounded_or_infeasible(run, state.incumbent)
-        except Stopped:
-            pass
-        state.open_nodes *= state.bound < state.value
-        state.emit("finish")
-    return _result(state)
+                return _unbounded_or_infeasible(run, strategies, search.bounds.incumbent)
+        search.open_nodes *= search.bounds.dual < search.bounds.primal
+        search.emit("finish")
+    return _result(search)
 
 
 def _presolved(run: Run) -> Model:
@@ -56,11 +56,11 @@ def _presolved(run: Run) -> Model:
                 raise ValueError(f"{entry.name} must return a model with the same columns and objective")
             fixed = int((smaller.lower == smaller.upper).sum() - (model.lower == model.upper).sum())
             record.found += fixed + len(model.rows) - len(smaller.rows)
-            record.kept, model = record.found, smaller
+            record.kept, model, run.is_presolved = record.found, smaller, True
     return model
 
 
-def _unbounded_or_infeasible(run: Run, solution: Floats | None) -> Result:
+def _unbounded_or_infeasible(run: Run, strategies: Strategies, solution: Floats | None) -> Result:
     if run.plugins.lazy:
         raise LpError(
             "the LP is unbounded, and lazy constraints cannot be asked about a ray: bound the columns"
@@ -68,7 +68,7 @@ def _unbounded_or_infeasible(run: Run, solution: Floats | None) -> Result:
     if solution is None:
         run.model = run.model.replace(objective=np.zeros(run.model.num_columns))
         run.plugins = replace(run.plugins, observers=[])
-        found = solve(run, None, -np.inf)
+        found = solve(run, strategies, None, -np.inf)
         if found.x is None:
             no_bound = run.frame.outward(-np.inf)
             stopped = replace(found, bound=no_bound, lp_bound=no_bound, root_bound=no_bound)
@@ -77,26 +77,24 @@ def _unbounded_or_infeasible(run: Run, solution: Floats | None) -> Result:
     return _without_bound(run, "unbounded", solution)
 
 
-def _result(state: State) -> Result:
-    run, outward = state.run, state.run.frame.outward
-    bound = state.value if state.is_solved else min(run.lattice.round_up(state.bound), state.value)
+def _result(search: MainSearch) -> Result:
+    run, bounds, outward = search.run, search.bounds, search.run.frame.outward
+    bound = bounds.primal if bounds.is_closed else min(run.lattice.round_up(bounds.dual), bounds.primal)
     if bound == np.inf:
         return _without_bound(run, "infeasible", None)
-    status: Status = "optimal" if state.is_solved else run.stopped_by or "interrupted"
-    result = Result(
-        status=status,
-        x=state.incumbent,
-        objective=outward(state.value),
+    return Result(
+        status="optimal" if bounds.is_closed else run.stopped_by or "interrupted",
+        x=bounds.incumbent,
+        objective=outward(bounds.primal),
         bound=outward(bound),
-        lp_bound=outward(state.lp_bound),
-        root_bound=outward(state.root_bound),
+        lp_bound=outward(bounds.first_lp),
+        root_bound=outward(bounds.root),
         seconds=run.seconds,
         stats=run.stats,
-    )
-    return (
-        result
-        if state.root_lp is None
-        else replace(result, cuts=state.root_lp[0], root_box=state.root_lp[1:])
+        cuts=search.root_cuts,
+        root_box=search.root_box,
+        root_algorithm=search.root_algorithm,
+        notes=tuple(run.notes),
     )
 
 

@@ -2,6 +2,8 @@
 
 import itertools
 import threading
+import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -10,7 +12,7 @@ import numpy as np
 from bnc.arrays import Floats
 from bnc.jit import clock
 from bnc.lp import backend
-from bnc.model import Model, check_rows
+from bnc.model import Model
 from bnc.parameters import Parameters
 from bnc.plugins import (
     BranchingRule,
@@ -23,22 +25,21 @@ from bnc.plugins import (
     Separator,
     Witness,
 )
+from bnc.relaxation.relaxation import Relaxation
 from bnc.relaxation.scaling import Frame, Lattice
 from bnc.result import Status
-from bnc.rows import Rows
 from bnc.schedule import Schedule
-from bnc.statistics import Statistics
+from bnc.statistics import TICKS_PER_UNIT, PluginStatistics, Statistics
 
 Plugin = TypeVar("Plugin")
 
-_LARGEST_APPROXIMATE_BOUND = 1e4
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Registered(Generic[Plugin]):
     plugin: Plugin
     name: str
     schedule: Schedule
+    family: str = ""
 
 
 @dataclass
@@ -51,6 +52,18 @@ class Plugins:
     heuristics: list[Registered[Heuristic]] = field(default_factory=list)
     propagators: list[Registered[Propagator]] = field(default_factory=list)
     observers: list[Observer] = field(default_factory=list)
+    seeds: dict[str, str] = field(default_factory=dict)
+    """By name, what seeds its generator. Unlike the name, that is not changed by another plug-in's."""
+    set_up_seconds: dict[str, float] = field(default_factory=dict)
+
+    def by_kind(self) -> dict[str, Sequence[Registered[Any]]]:
+        return {
+            "lazy": self.lazy,
+            "separator": self.separators,
+            "heuristic": self.heuristics,
+            "branching": [self.branching],
+            "node order": [self.node_order],
+        }
 
 
 class Run:
@@ -71,12 +84,22 @@ class Run:
         self.debug_solution, self.witness = debug_solution, witness
         self.lp_factory = backend(parameters.lp)
         self.rng = np.random.default_rng(parameters.seed)
+        """The engine's own."""
         self.stats = Statistics()
         self.node_numbers = itertools.count()
         self.lattice = Lattice.of(self.model)
         self.stopped_by: Status | None = None
-        self.coupling = self._declared_coupling() if parameters.splitting else None
-        """The columns that lazy constraints tie together; `None` if the problem must not be split."""
+        self.is_presolved = False
+        self.notes: list[str] = []
+        self._generators: dict[str, np.random.Generator] = {}
+        self._max_work = np.inf if parameters.work_limit is None else parameters.work_limit * TICKS_PER_UNIT
+        for kind, entries in plugins.by_kind().items():
+            for entry in entries:
+                self.stats.plugins[entry.name] = PluginStatistics(
+                    kind, 0, plugins.set_up_seconds.get(entry.name, 0)
+                )
+            if kind in ("separator", "heuristic"):
+                self.notes.append(f"{kind}s: {', '.join(entry.name for entry in entries) or 'none'}")
 
     @property
     def seconds(self) -> float:
@@ -87,26 +110,20 @@ class Run:
             limit = self.parameters.time_limit
             if self._stop.is_set():
                 self.stopped_by = "interrupted"
+            elif self.stats.work >= self._max_work:
+                self.stopped_by = "work_limit"
             elif limit is not None and clock() - self._started >= limit:
                 self.stopped_by = "time_limit"
         return self.stopped_by is not None
 
-    def approximates(self, model: Model) -> bool:
-        """Whether a search of this model works at approximate LP optima."""
-        plugins, least = self.plugins, self.parameters.first_order_columns
-        entries: list[Registered[Any]] = [*plugins.separators, *plugins.heuristics]
-        return (
-            least is not None
-            and model.num_columns >= least
-            and all(getattr(entry.plugin, "accepts_approximate", False) for entry in entries)
-            and max(-model.lower.min(), model.upper.max()) <= _LARGEST_APPROXIMATE_BOUND
-        )
+    def rng_of(self, name: str) -> np.random.Generator:
+        """Each plug-in has its own, so that what one draws changes nothing for the others."""
+        if name not in self._generators:
+            own = zlib.crc32(ascii(self.plugins.seeds.get(name, name)).encode())
+            self._generators[name] = np.random.default_rng([self.parameters.seed, own])
+        return self._generators[name]
 
-    def _declared_coupling(self) -> Rows | None:
-        declarations = [getattr(entry.plugin, "coupling", None) for entry in self.plugins.lazy]
-        if not all(declarations):
-            return None
-        coupling = Rows.stack([declare() for declare in declarations if declare])
-        if coupling.width > self.model.num_columns:
-            check_rows(coupling, self.model.num_columns, "the coupling of lazy constraints")
-        return coupling
+    def relax(self, model: Model) -> Relaxation:
+        self.stats.count_set_up(len(model.rows.data))
+        seed = int(self.rng.integers(2**31))
+        return Relaxation(model, self.lp_factory, seed, self.should_stop, self.stats, self._max_work)

@@ -10,7 +10,7 @@ from bnc.point import Point
 from bnc.relaxation.scaling import lifted
 from bnc.rows import Rows
 from bnc.search.debug import check_cuts
-from bnc.search.state import State
+from bnc.search.search import Search
 from bnc.tolerances import FEASIBILITY, INTEGRALITY
 
 
@@ -31,13 +31,16 @@ def broken_rows(model: Model, solution: Floats, undecided: Bools | None = None) 
     return rows if undecided is None else rows.take(~touches(rows, undecided))
 
 
-def satisfies_rows(state: State, solution: Floats) -> bool:
+def satisfies_rows(search: Search, solution: Floats) -> bool:
     """Against the run's own model, so that neither presolve nor a split is relied on."""
-    columns, is_whole = state.columns, state.role.enforces_lazy
-    broken = broken_rows(state.run.model, solution, None if is_whole else columns.foreign)
+    columns, is_whole = search.domain.columns, search.enforces_lazy
+    broken = broken_rows(search.run.model, solution, None if is_whole else columns.foreign)
     if not len(broken):
         return (
-            is_whole or not violated(state.model.rows, solution[columns.indices], state.model.integer).any()
+            is_whole
+            or not violated(
+                search.domain.model.rows, solution[columns.indices], search.domain.model.integer
+            ).any()
         )
     if (
         columns.is_foreign(broken) & ~touches(broken, columns.spread(np.ones(len(columns.indices), np.bool_)))
@@ -46,34 +49,37 @@ def satisfies_rows(state: State, solution: Floats) -> bool:
     return False
 
 
-def violated_lazy_rows(state: State, solution: Floats, depth: int) -> dict[str, Rows]:
+def violated_lazy_rows(search: Search, solution: Floats, depth: int) -> dict[str, Rows]:
     """By plug-in name, for an integer point in the columns of the run's model. The pool keeps them."""
-    run, found = state.run, {}
-    for entry in run.plugins.lazy if state.role.enforces_lazy else ():
+    run, found = search.run, {}
+    for entry in run.plugins.lazy if search.enforces_lazy else ():
         with run.stats.call(entry.name, "lazy") as record:
-            point = Point(solution.copy(), np.ones(len(solution), np.bool_), True, depth, 0, run.rng)
+            point = Point(
+                solution.copy(), np.ones(len(solution), np.bool_), True, depth, 0, run.rng_of(entry.name)
+            )
+            run.stats.count_check(len(solution))
             rows = entry.plugin.enforce(point)
             if rows is None:
                 continue
             check_rows(rows, len(solution), entry.name)
-            check_cuts(state, rows, entry.name)
+            check_cuts(search, rows, entry.name)
             record.found += len(rows)
             rows = lifted(rows)
             rows = rows.take(violated(rows, solution, run.model.integer))
             if len(rows):
                 found[entry.name] = rows
-                state.relaxation.pool.store(state.columns.localise(rows))
+                search.relaxation.pool.store(search.domain.columns.localise(rows))
     return found
 
 
-def examine(state: State, proposal: Floats, source: str, depth: int) -> Rows:
+def examine(search: Search, proposal: Floats, source: str, depth: int) -> Rows:
     """The lazy rows that a proposal violates, whatever its value. Without any, it is offered."""
-    solution = _integer_point(state.run.model, proposal, source)
-    if solution is None or len(broken_rows(state.run.model, solution)):
+    solution = _integer_point(search.run.model, proposal, source)
+    if solution is None or len(broken_rows(search.run.model, solution)):
         return Rows.empty()
-    rows = Rows.stack(list(violated_lazy_rows(state, solution, depth).values()))
-    if not len(rows) and state.value_of(solution) <= state.cutoff:
-        offer(state, solution, source, depth)
+    rows = Rows.stack(list(violated_lazy_rows(search, solution, depth).values()))
+    if not len(rows) and search.value_of(solution) <= search.bounds.cutoff:
+        offer(search, solution, source, depth)
     return rows
 
 
@@ -91,20 +97,20 @@ def _integer_point(model: Model, proposal: Floats, source: str) -> Floats | None
     )
 
 
-def offer(state: State, proposal: Floats, source: str, depth: int = 0) -> bool:
+def offer(search: Search, proposal: Floats, source: str, depth: int = 0) -> bool:
     """Check a proposal in the columns of the run's model; True if it became the incumbent."""
-    solution = _integer_point(state.run.model, proposal, source)
+    solution = _integer_point(search.run.model, proposal, source)
     if solution is None:
         return False
-    parent, improved = state.role.parent, False
+    parent, improved = search.parent, False
     if parent is not None:
         # It may solve the whole problem, and its share in this search's columns may solve this one.
         improved = offer(parent, solution, source, depth)
-        state.cutoff = min(state.cutoff, parent.cutoff)
-        local = solution[state.columns.indices]
-        if (local < state.model.lower).any() or (local > state.model.upper).any():
+        search.bounds.cutoff = min(search.bounds.cutoff, parent.bounds.cutoff)
+        local = solution[search.domain.columns.indices]
+        if (local < search.domain.model.lower).any() or (local > search.domain.model.upper).any():
             return improved
-        solution = state.columns.expand(local)
-    if state.value_of(solution) > state.cutoff or not satisfies_rows(state, solution):
+        solution = search.domain.columns.expand(local)
+    if search.value_of(solution) > search.bounds.cutoff or not satisfies_rows(search, solution):
         return improved
-    return (not violated_lazy_rows(state, solution, depth) and state.improve(solution, source)) or improved
+    return (not violated_lazy_rows(search, solution, depth) and search.improve(solution, source)) or improved

@@ -5,7 +5,6 @@ import numpy as np
 from bnc.arrays import dot
 from bnc.domain.propagation import violated
 from bnc.model import Model
-from bnc.relaxation.relaxation import Relaxation
 from bnc.rows import Rows
 from bnc.search.run import Run
 
@@ -21,11 +20,11 @@ def has_improving_ray(run: Run) -> bool:
         upper=np.isinf(model.upper),
         integer=False,
     )
-    relaxation = Relaxation(cone, run.lp_factory, 0, run.should_stop, run.stats)
+    relaxation = run.relax(cone)
     try:
         ray = relaxation.solve(np.inf, 0)
     finally:
-        relaxation.lp.close()
+        relaxation.close()
     if ray is None or violated(cone.rows, 1e3 * ray.x, cone.integer).any():
         return False
     return dot(cone.objective, ray.x) < -1e-9 * dot(np.abs(cone.objective), np.abs(ray.x))

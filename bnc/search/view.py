@@ -3,81 +3,62 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
+from typing import Self
 
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.lp import LpError
 from bnc.lp.inverse import BasisInverse
 from bnc.point import Point
 from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
+from bnc.search.node_lp import NodeLp
+from bnc.search.search import Search
 from bnc.search.solutions import examine
-from bnc.search.state import State
-from bnc.search.steps import fix_by_reduced_costs, propagate
-
-_WORK_PER_INVERSE_ROW = 5000
-_MISSES_PER_PENALTY = 2
-
-
-class Descent(Protocol):
-    """Solves the LP in its present box, at a depth and with some rounds of cuts, on behalf of a plug-in."""
-
-    def __call__(
-        self, state: State, depth: int, cut_rounds: int, source: str, cutoff: bool
-    ) -> Vertex | None: ...
-
-
-SubSearch = Callable[[State, Vertex, Floats, Floats, int], None]
+from bnc.search.tightening import fix_by_reduced_costs, propagate
 
 
 class PluginCall:
     """One call of a plug-in at a vertex, as a context. However it moves the LP, it leaves it as it was."""
 
-    __slots__ = "_mark", "_points", "_value", "_work", "descend", "name", "origin", "state", "sub_search"
+    __slots__ = "_mark", "_points", "_primal", "_work", "name", "search", "vertex"
 
-    def __init__(
-        self, state: State, vertex: Vertex, name: str, descend: Descent, sub_search: SubSearch | None = None
-    ) -> None:
-        """`sub_search` is there for heuristics only."""
-        self.state, self.origin, self.name, self.descend, self.sub_search = (
-            state,
-            vertex,
-            name,
-            descend,
-            sub_search,
-        )
+    def __init__(self, search: Search, vertex: Vertex, name: str) -> None:
+        self.search, self.vertex, self.name = search, vertex, name
         self._points: list[weakref.ref[Point]] = []  # a long dive must not pile them up
         self._mark: int | None = None
-        self._work, self._value = state.run.stats.work, state.value
+        self._work, self._primal = search.run.stats.work, search.bounds.primal
 
-    def __enter__(self) -> PluginCall:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
-        state = self.state
+        search = self.search
         for point in filter(None, (reference() for reference in self._points)):
             object.__setattr__(point, "_lp", None)
         self._points = []
-        if work := state.run.stats.work - self._work:
-            misses = state.misses[self.name] = 0 if state.value < self._value else state.misses[self.name] + 1
-            state.spent[self.name] += work * (1 + misses // _MISSES_PER_PENALTY)
+        if work := search.run.stats.work - self._work:
+            search.effort.charge(self.name, work, search.bounds.primal < self._primal)
         if kind is None:
-            self.go_home()
+            self.restore_lp()
 
     def point(self, vertex: Vertex, depth: int, round_number: int = 0) -> Point:
-        run, columns = self.state.run, self.state.columns
+        run, columns = self.search.run, self.search.domain.columns
         x, active = columns.expand(vertex.x), columns.spread(vertex.lower < vertex.upper)
-        rest = depth, round_number, run.rng, run.stats.work, columns.spread(vertex.reduced)
         point = Point(
             x,
             active,
             not len(vertex.fractional),
-            *rest,
+            depth,
+            round_number,
+            run.rng_of(self.name),
+            run.stats.work,
+            columns.spread(vertex.reduced),
             View(self, vertex, depth),
             tolerance=vertex.tolerance,
+            heuristic_work=run.stats.heuristic_work,
         )
         self._points.append(weakref.ref(point))
         return point
@@ -86,36 +67,44 @@ class PluginCall:
         if not self._points:
             raise ValueError("an LP view can be used only during the call that it was given to")
 
-    def leave_home(self) -> int:
-        """An id above those of the rows that must stay."""
+    def move_lp(self, lower: Floats, upper: Floats) -> None:
+        relaxation = self.search.relaxation
         if self._mark is None:
-            self._mark = self.state.relaxation.mark()
-        return self._mark
+            self._mark = relaxation.mark()
+            relaxation.basic(self.vertex)  # this or a later plug-in may ask for it
+        relaxation.retire(self.search.run.parameters.cut_age, self._mark)
+        relaxation.set_bounds(lower, upper)
 
-    def go_home(self) -> None:
+    def restore_lp(self) -> None:
         if self._mark is not None:
-            self.state.relaxation.roll_back(self._mark, self.origin)
+            self.search.relaxation.roll_back(self._mark, self.vertex)
             self._mark = None
+
+    def solve_probe(self, depth: int, cut_rounds: int, cutoff: bool) -> Vertex | None:
+        return NodeLp(self.search, depth, None, self.name, cutoff).solve()
+
+    def search_box(self, vertex: Vertex, box: tuple[Floats, Floats], max_nodes: int) -> None:
+        raise ValueError("only heuristics can start a search")
 
 
 class View:
     """Hands out copies, so that no plug-in can change what a bound is checked against."""
 
-    def __init__(self, visit: PluginCall, vertex: Vertex, depth: int) -> None:
-        self._visit, self._vertex, self._depth = visit, vertex, depth
-        self._state, self._columns = visit.state, visit.state.columns
+    def __init__(self, call: PluginCall, vertex: Vertex, depth: int) -> None:
+        self._call, self._vertex, self._depth = call, vertex, depth
+        self._search, self._columns = call.search, call.search.domain.columns
 
     @cached_property
     def objective(self) -> Floats:
-        return self._state.run.model.objective.copy()
+        return self._search.run.model.objective.copy()
 
     @cached_property
     def integer(self) -> Bools:
-        return self._state.run.model.integer.copy()
+        return self._search.run.model.integer.copy()
 
     @cached_property
     def priority(self) -> Ints:
-        return self._state.run.model.priority.copy()
+        return self._search.run.model.priority.copy()
 
     @cached_property
     def rows(self) -> Rows:
@@ -123,7 +112,7 @@ class View:
 
     @property
     def num_model_rows(self) -> int:
-        return len(self._state.model.rows)
+        return len(self._search.domain.model.rows)
 
     @cached_property
     def lower(self) -> Floats:
@@ -135,11 +124,11 @@ class View:
 
     @cached_property
     def global_lower(self) -> Floats:
-        return self._columns.expand(self._state.lower)
+        return self._columns.expand(self._search.domain.lower)
 
     @cached_property
     def global_upper(self) -> Floats:
-        return self._columns.expand(self._state.upper)
+        return self._columns.expand(self._search.domain.upper)
 
     @cached_property
     def fractional(self) -> Ints:
@@ -159,31 +148,31 @@ class View:
 
     @property
     def bound(self) -> float:
-        return self._state.offset + self._vertex.bound
+        return self._search.domain.offset + self._vertex.bound
 
     @property
     def cutoff(self) -> float:
-        return self._state.cutoff
+        return self._search.bounds.cutoff
 
     @property
     def incumbent(self) -> Floats | None:
-        return None if (best := self._state.best_known) is None else best.copy()
+        return None if (best := self._search.best_known) is None else best.copy()
 
     @property
     def is_slow(self) -> bool:
-        return self._state.is_root_slow
+        return self._search.is_root_slow
 
     @property
     def share(self) -> float:
-        return self._state.share(self._visit.name)
+        return self._search.effort.share(self._call.name)
 
     @cached_property
     def pool(self) -> Rows:
-        return self._copied(self._state.relaxation.pool.rows)
+        return self._copied(self._search.relaxation.pool.peek())
 
     @property
     def has_lazy(self) -> bool:
-        return bool(self._state.run.plugins.lazy) and self._state.role.enforces_lazy
+        return bool(self._search.run.plugins.lazy) and self._search.enforces_lazy
 
     def inverse_rows(self, columns: Ints) -> Rows:
         columns = np.asarray(columns, np.int64)
@@ -191,9 +180,7 @@ class View:
             raise ValueError(f"column {strays[0]} is not basic")
         if self._vertex.inverse is None:
             self._vertex.inverse = BasisInverse(self._vertex.rows, *self._basic())
-        multipliers = self._vertex.inverse.rows(np.searchsorted(self._columns.indices, columns))
-        self.count_work(len(columns) * (_WORK_PER_INVERSE_ROW + len(self._vertex.rows)))
-        return multipliers
+        return self._vertex.inverse.rows(np.searchsorted(self._columns.indices, columns))
 
     def tableau_rows(self, columns: Ints) -> Rows:
         from scipy.sparse import hstack
@@ -206,46 +193,44 @@ class View:
         return Rows.from_csr(tableau.indptr, tableau.indices, tableau.data, 0, 0)
 
     def probe(self, lower: Floats, upper: Floats, cut_rounds: int = 0, cutoff: bool = True) -> Point | None:
-        visit, state, vertex = self._visit, self._state, self._vertex
-        box = fix_by_reduced_costs(state, vertex) if cutoff else (vertex.lower, vertex.upper)
+        call, search, vertex = self._call, self._search, self._vertex
+        box = fix_by_reduced_costs(search, vertex) if cutoff else (vertex.lower, vertex.upper)
         low, high = self._within(lower, upper, *box)
         changed = np.flatnonzero((low != vertex.lower) | (high != vertex.upper))
-        if not propagate(state, low, high, self._depth + 1, changed):
+        if not propagate(search, low, high, self._depth + 1, changed):
             return None
-        state.relaxation.retire(state.run.parameters.cut_age, visit.leave_home())
-        state.relaxation.set_bounds(low, high)
-        below = visit.descend(
-            state, self._depth + 1, cut_rounds if visit.sub_search else 0, visit.name, cutoff
-        )
-        return None if below is None else visit.point(below, self._depth + 1)
+        call.move_lp(low, high)
+        try:
+            below = call.solve_probe(self._depth + 1, cut_rounds, cutoff)
+        except LpError:  # nothing is concluded from a probe, so this may count as infeasible
+            return None
+        if below:
+            search.relaxation.basic(below)
+        return None if below is None else call.point(below, self._depth + 1)
 
     def search(self, lower: Floats, upper: Floats, max_nodes: int) -> bool:
-        state, before = self._state, self._state.value
-        if self._visit.sub_search is None:
-            raise ValueError("only heuristics can start a search")
-        self._visit.sub_search(
-            state, self._vertex, *self._within(lower, upper, state.lower, state.upper), max_nodes
-        )
-        return state.value < before
+        domain, before = self._search.domain, self._search.bounds.primal
+        self._call.search_box(self._vertex, self._within(lower, upper, domain.lower, domain.upper), max_nodes)
+        return self._search.bounds.primal < before
 
     def enforce(self, x: Floats) -> Rows:
-        self._visit.check_open()
-        return examine(self._state, x, self._visit.name, self._depth)
+        self._call.check_open()
+        return examine(self._search, x, self._call.name, self._depth)
 
     def count_work(self, work: int) -> None:
-        self._state.run.stats.work += int(work)
+        self._search.run.stats.work += int(work)
 
     def check_stop(self) -> None:
-        self._state.check_stop()
+        self._search.check_stop()
 
     def _within(self, lower: Floats, upper: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        self._visit.check_open()
-        columns, integer = self._columns.indices, self._state.model.integer
+        self._call.check_open()
+        columns, integer = self._columns.indices, self._search.domain.model.integer
         if not np.shape(lower) == np.shape(upper) == self._columns.base.shape:
-            raise ValueError(f"{self._visit.name} must give one lower and one upper bound for each column")
+            raise ValueError(f"{self._call.name} must give one lower and one upper bound for each column")
         low, high = np.maximum(low, np.asarray(lower)[columns]), np.minimum(high, np.asarray(upper)[columns])
         if not ((low < np.inf) & (high > -np.inf)).all():
-            raise ValueError(f"{self._visit.name} gave a bound that is not a number")
+            raise ValueError(f"{self._call.name} gave a bound that is not a number")
         return np.where(integer, np.ceil(low - 1e-9), low), np.where(integer, np.floor(high + 1e-9), high)
 
     def _copied(self, rows: Rows) -> Rows:
@@ -254,9 +239,7 @@ class View:
 
     def _basic(self) -> tuple[Bools, Bools]:
         if self._vertex.tolerance:
-            raise ValueError(f"{self._visit.name} accepts approximate points, but they have no basis")
+            raise ValueError(f"{self._call.name} accepts approximate points, but they have no basis")
         if self._vertex.basic is None:
-            self._visit.check_open()
-            if self._vertex is self._visit.origin:
-                self._visit.go_home()
-        return self._state.relaxation.basic(self._vertex)
+            self._call.check_open()
+        return self._search.relaxation.basic(self._vertex)

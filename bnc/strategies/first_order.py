@@ -1,54 +1,99 @@
-"""The cut loop of a root at approximate LP optima, where rounds are cheap and bounds go up and down."""
+"""Cutting a large root at approximate LP optima, where a round costs time linear in the nonzeros."""
 
-import numpy as np
+from dataclasses import dataclass, replace
 
 from bnc.lp.first_order import typical_cost
-from bnc.plugins import Separator
+from bnc.parameters import FirstOrderParameters, RegionSearchParameters
+from bnc.relaxation.approximation import Approximation
 from bnc.relaxation.vertex import Vertex
-from bnc.rows import Rows
-from bnc.search.cut_loop import POOL, CutLoop
-from bnc.search.run import Registered
-from bnc.search.state import State
-from bnc.strategies.region_search import NAME, Search, Settler
+from bnc.search.cut_loop import RootLoop
+from bnc.search.root import cut_root, restart_if_due
+from bnc.search.search import Search
+from bnc.search.strategies import Strategies
+from bnc.statistics import PluginStatistics
+from bnc.strategies.region_search import NAME, RegionSearch
 
-_WINDOW = 12  # rounds over which the bound's pace is measured, in steps of the objective
-_STALL, _STALL_IN_A_ZONE = (_WINDOW, 0.04), (20, 0.015)  # rounds and gain; what a zone has left is hard
-# Beyond the first of these, the simplex method is slow, and beyond the second, ever less worth changing to.
-_SIMPLEX_COLUMNS, _HUGE = 4000, 12_000
-_LONG_WINDOW, _PATIENCE = 50, 0.35  # the window is then this long, or this share of all rounds
-_SETTLING_PACE, _SETTLING_PACE_PER_COLUMN = 0.5, 1e-4  # below either, regions are searched apart
-_ROUNDS_BETWEEN_LOOKS = 3
+_LARGEST_BOUND = 1e4  # the method computes in single precision
+_STRETCH_PER_ROUND = 0.07  # a root that has taken long may take long for its next gain
+_REGION_STRETCH, _REGION_DISCOUNT = 4.0, 0.375  # what a region has left is hard, so it gets more patience
 
 
-class Approach(CutLoop):
-    """Tailing-off is judged for all separators at once."""
+@dataclass(frozen=True)
+class FirstOrderRoot:
+    min_columns: int
+    parameters: FirstOrderParameters
+    region_search: RegionSearchParameters | None
+    in_region: bool = False
 
-    def __init__(self, state: State, search: Search) -> None:
-        super().__init__(state, 0, state.root_number)
-        self._settler = Settler(state, search) if state.run.parameters.splitting else None
-        self._unit = state.run.lattice.step or typical_cost(state.model.objective)
-        self._next_look = 0
+    def prepare(self, search: Search, strategies: Strategies, loop: RootLoop) -> bool:
+        model, fresh_starts = search.domain.model, self.parameters.fresh_starts if strategies.restarts else 0
+        if model.num_columns < self.min_columns:
+            return True
+        if max(-model.lower.min(), model.upper.max()) > _LARGEST_BOUND:
+            search.note(f"the first-order method is off, as some bounds exceed {_LARGEST_BOUND:g}")
+            return True
+        search.root_algorithm = "first-order"
+        search.note(f"root: first-order method, {'with' if self.region_search else 'without'} region search")
+        if self.region_search:
+            search.run.stats.plugins.setdefault(NAME, PluginStatistics("separator"))
+        while vertex := cut_root(search, strategies, own := _FirstOrderLoop(search, strategies, self)):
+            if not (fresh_starts and self._is_worth_a_fresh_start(search, vertex)):
+                loop.continue_after(own)
+                restart_if_due(search, strategies, vertex)
+                return True
+            fresh_starts -= 1
+            search.restart(None)
+            search.emit("restart")
+        return False
 
-    def _separate(self, vertex: Vertex) -> dict[str, Rows]:
-        rounds, slow = len(self.bounds), max(_SETTLING_PACE, _SETTLING_PACE_PER_COLUMN * len(vertex.x))
-        is_wanted = any(self._wants_round(entry, rounds - 1) for entry in self._separators)
-        if self._settler and self._pace() < slow and (rounds >= self._next_look or not is_wanted):
-            self._next_look = rounds + _ROUNDS_BETWEEN_LOOKS
-            if cut := self._settler.cut(vertex, not is_wanted):
-                return {NAME: cut}
-        # Left to itself, the pool would trade the same slightly violated cuts for ever.
-        if not is_wanted:
-            return {}
-        # Without new cuts the gradient steps still go on, and may bring some to light.
-        return super()._separate(vertex) or {POOL: Rows.empty()}
+    def for_regions(self) -> "FirstOrderRoot":
+        patient = replace(self.parameters, stretch=_REGION_STRETCH, fresh_starts=0)
+        return replace(self, parameters=patient, in_region=True)
 
-    def _pace(self, window: int = _WINDOW) -> float:
-        bounds = self.bounds
-        return (max(bounds) - max(bounds[:-window])) / self._unit if len(bounds) > window else np.inf
+    def _is_worth_a_fresh_start(self, search: Search, vertex: Vertex) -> bool:
+        """Early cuts can tie regions together that other cuts would leave separate, each to be rounded up."""
+        step, gap = search.run.lattice.step, search.lp_cutoff - vertex.bound
+        return self.parameters.min_fresh_gap * step < gap < self.parameters.max_fresh_gap * step
 
-    def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
-        own_rounds = rounds - self._first_round.get(entry.name, rounds)
-        window, slow = _STALL_IN_A_ZONE if self._state.role.is_zone else _STALL
-        if (columns := self._state.model.num_columns) > _SIMPLEX_COLUMNS:
-            window, slow = max(_LONG_WINDOW, int(_PATIENCE * rounds)), _STALL[1] * min(1, _HUGE / columns)
-        return own_rounds < entry.schedule.root_rounds and self._pace(window) >= slow
+
+class _FirstOrderLoop(RootLoop):
+    """It goes on until the bound stalls, also without new cuts: further steps may bring some to light."""
+
+    def __init__(self, search: Search, strategies: Strategies, root: FirstOrderRoot) -> None:
+        super().__init__(search)
+        self._root, self._method = root, Approximation(search.relaxation, root.parameters.passes)
+        self._unit = search.run.lattice.step or typical_cost(search.domain.model.objective)
+        inner = replace(strategies, large_root=root.for_regions())
+        self._regions = root.region_search and RegionSearch(search, inner, root.region_search)
+
+    @property
+    def is_slow(self) -> bool:
+        """Skip the costly heuristics in the search of a region: it is too short to repay them."""
+        return not self._root.in_region and super().is_slow
+
+    def separate(self, vertex: Vertex) -> bool:
+        if not len(vertex.fractional):
+            return False
+        own, rounds = self._root.parameters, len(self.bounds) - 1
+        is_stalled = self._tails_off(rounds, own.stall_rounds, own.min_gain * self._unit)
+        if self._regions and (cut := self._regions.cut(vertex, self.bounds, is_stalled)):
+            self.add(vertex, {NAME: cut})
+            return True
+        if not is_stalled:
+            self.add(vertex, self._find_cuts(vertex))
+        return not is_stalled
+
+    def _tails_off(self, rounds: int, stall_rounds: int, min_gain: float) -> bool:
+        own, bounds, columns = self._root.parameters, self.bounds, self.search.domain.model.num_columns
+        stretch, discount = own.stretch, _REGION_DISCOUNT if self._root.in_region else 1.0
+        if columns > own.large_columns:
+            stretch, discount = max(own.large_stretch, _STRETCH_PER_ROUND * (len(bounds) - 1)), 1.0
+        window, discount = max(1, int(stall_rounds * stretch)), min(discount, own.huge_columns / columns)
+        return rounds >= window and not max(bounds) - max(bounds[:-window]) >= discount * min_gain
+
+    def _optimum(self, first_cold: int | None) -> Vertex | None:
+        if first_cold is not None:
+            return super()._optimum(first_cold)
+        if self._method.relaxation is not self.search.relaxation:  # after a restart
+            self._method = Approximation(self.search.relaxation, self._root.parameters.passes)
+        return self._method.solve(self._lp_limit)

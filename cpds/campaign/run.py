@@ -51,8 +51,11 @@ class Run:
     """`"yes"` if a checked certificate proves its bound, `"no"` if not, and empty if none was wanted."""
     certificate_bytes: int | None = None
     verify_seconds: float | None = None
+    work: float | None = None
+    """In units of about a second; unlike the seconds, it repeats exactly."""
+    work_limit: float | None = None
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """Not in the CSV: `plugins`, `trace`, `settings`, `solver`, `limits`, `versions` and `machine`."""
+    """No column: `plugins`, `root_algorithm`, `trace`, `settings`, `solver`, `limits`, `versions`, `machine`."""
 
     @staticmethod
     def from_record(record: dict[str, Any], *, network: str, config: str, key: str, label: str = "") -> Run:
@@ -64,7 +67,7 @@ class Run:
             names = [name for name, plugin in plugins.items() if plugin.get("kind") == kind]
             return sum(plugins[name].get(figure, 0) for name in names if name != without) if names else None
 
-        counts = ("variables", "constraints", "nodes", "lp_bound", "root_bound", "lp_iterations")
+        counts = ("variables", "constraints", "nodes", "lp_bound", "root_bound", "lp_iterations", "work")
         return Run(
             network=network,
             config=config,
@@ -74,6 +77,7 @@ class Run:
             **{name: run.get(name) for name in ("seed", "cpu_seconds", "memory_mb", "buses", "message")},
             **{name: _finite(stats.get(name)) for name in counts},
             time_limit=_finite(record["config"].get("time_limit")),
+            work_limit=_finite(record["config"].get("work_limit")),
             node_limit=record["config"].get("node_limit"),
             certified=run.get("certified", "no" if run.get("certify") else ""),
             certificate_bytes=stats.get("certificate", {}).get("bytes"),
@@ -84,12 +88,17 @@ class Run:
             cut_seconds=total("separator", "seconds"),
             instance=run["instance_sha256"][:12],
             details={"plugins": plugins, "trace": record.get("trace", []), "settings": record["config"]}
+            | {"root_algorithm": stats.get("root_algorithm")}
             | {name: run[name] for name in ("solver", "limits", "versions", "machine")},
         )
 
     @property
     def solved(self) -> bool:
         return self.status in ("optimal", "infeasible")
+
+    @property
+    def timed_out(self) -> bool:
+        return self.status in ("time_limit", "work_limit")
 
     @property
     def failed(self) -> bool:

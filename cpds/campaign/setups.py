@@ -15,8 +15,9 @@ from cpds.campaign.source import Source, read_source
 from cpds.campaign.values import listed, table
 from cpds.config import anchor_paths, make_config, merge_layers, to_dict, user_entries
 from cpds.config.convert import convert
+from cpds.config.switches import idle_settings, obstacles
 from cpds.errors import InputError
-from cpds.io.text import naming
+from cpds.io.text import naming, warn
 from cpds.plugins.loading import load_target
 from cpds.separation import check_separators
 
@@ -67,6 +68,8 @@ def _setup(
         plugins.append((role, source))
     check_separators(config)
     backend(config.lp)
+    for message in idle_settings(config, list(obstacles(config))) if solver is None else ():
+        warn(f"configuration {name}: {message}")
     if solver is not None:
         _check_solver(solver, options)
     elif options:

@@ -15,7 +15,7 @@ from bnc.proof import Recorder
 from cpds.certificate.journal import reduction_lines
 from cpds.certificate.network import network_lines, placement_lines
 from cpds.certificate.reasons import Reasons
-from cpds.certificate.settings import EXPLAINED_SEPARATORS, refuse_uncertifiable
+from cpds.certificate.settings import EXPLAINED_SEPARATORS, UNCERTIFIED, refuse_uncertifiable
 from cpds.config.schema import Config
 from cpds.errors import InputError
 from cpds.instance import Instance
@@ -44,6 +44,8 @@ class _Search(NamedTuple):
 
 class Certifier:
     """Refuses at once a path that cannot be written, and settings that cannot be certified."""
+
+    obstacles = (UNCERTIFIED,)
 
     def __init__(self, path: FilePath, config: Config, lower_bound: float = 0) -> None:
         refuse_uncertifiable(config, lower_bound)

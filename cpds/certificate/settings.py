@@ -1,12 +1,18 @@
 """Which settings a certificate can follow."""
 
 from cpds.config.schema import Config
+from cpds.config.switches import Obstacle
 from cpds.errors import InputError
 
 _MODELS = ("strong", "fps", "efps", "fort")
 _CYCLE_INEQUALITIES = ("efps", "fps", "entry")
 EXPLAINED_SEPARATORS = ("entry", "entry-forts", "efps")
 """Their cuts have a reason that the checker knows. Of the others, only rounding cuts are used."""
+UNCERTIFIED = Obstacle(
+    "cliques. mir. gomory. region_search. search.propagation search.reduced search.restart search.split "
+    "search.exhaustion",
+    "a certificate cannot follow it",
+)
 
 
 def refuse_uncertifiable(config: Config, lower_bound: float = 0) -> None:

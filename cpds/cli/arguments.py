@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 NETWORK_HELP = "a grid file, a MATPOWER case such as case300, or benchmark:NAME"
 _NETWORK_OPTIONS = ("zero_injection", "capacities", "installed", "forbidden", "monitored", "columns")
 _COST_OPTIONS = ("types", "site_costs")
-_SETTING_FLAGS = ("model", "lp", "time_limit", "node_limit", "gap_limit", "seed", "threads")
+_SETTING_FLAGS = ("model", "lp", "time_limit", "work_limit", "node_limit", "gap_limit", "seed", "threads")
 
 
 def channel_count(text: str) -> int | None:
@@ -110,6 +110,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--lp", metavar="highs|gurobi", help="solver of the LP relaxations (default: highs)")
     group.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    group.add_argument("--work-limit", type=float, metavar="W", help="stop after W units of work, repeatably")
     group.add_argument("--node-limit", type=int, metavar="N", help="stop after N search nodes")
     group.add_argument("--gap-limit", type=float, metavar="G", help="stop at this relative gap, such as 0.01")
     group.add_argument("--seed", type=int, metavar="N", help="random seed (default: 0)")

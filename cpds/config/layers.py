@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import is_dataclass, replace
+from dataclasses import is_dataclass
 from typing import Any
 
-from bnc.schedule import Schedule
 from cpds.config.convert import convert, overlay
 from cpds.config.models import ModelName
 from cpds.config.presets import preset
@@ -49,15 +48,12 @@ def _plain(value: Any) -> Any:
     return deepcopy(value)
 
 
-def idle_settings(config: Config) -> dict[str, list[str]]:
-    """For each family of cuts that is off, its keys that were set all the same."""
-    defaults, idle = make_config({"model": config.model}), {}
-    for name, section in vars(config).items():
-        if isinstance(section, Schedule) and getattr(section, "enabled", True) is False:
-            usual = vars(replace(getattr(defaults, name), enabled=False))
-            if keys := [f"{name}.{key}" for key, value in vars(section).items() if value != usual[key]]:
-                idle[name] = keys
-    return idle
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings by their dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
+    return flat
 
 
 def _refuse_propagation_rows(config: Config) -> None:

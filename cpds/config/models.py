@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from bnc.schedule import Schedule
+from bnc import Schedule
 
 ModelName = Literal[
     "strong",

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from bnc.schedule import Schedule
+from bnc import Schedule
 
 PLUGIN_ROLES = {
     "branching": "branching rule",
@@ -93,7 +93,7 @@ class CheckSettings:
     enabled: bool = True
     """Stop at an invalid cut, and report no bound that the default solver does not confirm."""
     time_limit: float | None = field(default=None, metadata={"minimum": 0})
-    """Seconds for the default solver before the search, and again after it; by default the run's limit."""
+    """Seconds for the default solver before the search, and again after it; by default the run's limits."""
 
 
 def user_entries(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -1,6 +1,6 @@
 """Settings of what happens before the search. docs/reductions.md states and proves each rule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -46,4 +46,6 @@ class DecompositionSettings:
     """Splitting an instance into parts that are solved one by one."""
 
     enabled: bool = True
-    """Solve the connected components of the reduced instance apart."""
+    """Solve the connected components of the reduced instance one by one."""
+    batch_buses: int = field(default=200, metadata={"minimum": 0})
+    """Small parts share a model of up to this many buses, which takes about as long to solve as to set up."""

@@ -11,9 +11,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from bnc.schedule import Schedule
+from bnc import Schedule
 from cpds.config.convert import describe, field_types, section_of, without_none
-from cpds.config.layers import make_config, to_dict
+from cpds.config.layers import flattened, make_config, to_dict
 from cpds.config.models import ModelName
 from cpds.config.schema import Config
 
@@ -89,8 +89,8 @@ def _settings(section: type, defaults: object, keys: Iterable[Field], prefix: st
 
 
 def _presets() -> Iterator[str]:
-    defaults = _flat(to_dict(Config()))
-    models = {name: _flat(to_dict(make_config({"model": name}))) for name in get_args(ModelName)}
+    defaults = flattened(to_dict(Config()))
+    models = {name: flattened(to_dict(make_config({"model": name}))) for name in get_args(ModelName)}
     del defaults["model"], models[Config.model]
     shared, rows = [], []
     for key, default in defaults.items():
@@ -118,13 +118,6 @@ def _values(kind: Any, key: Field) -> str:
 
 def _literal(value: Any) -> str:
     return "required" if value is MISSING else f"`{json.dumps('none' if value is None else value)}`"
-
-
-def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in settings.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:

@@ -12,9 +12,11 @@ from cpds.config.search import (
     FaceSettings,
     GomorySettings,
     HeuristicSettings,
+    LargeRootSettings,
     LazyRoundingSettings,
     MirSettings,
     ModularSettings,
+    RegionSearchSettings,
     RegionSettings,
     RoundingSettings,
     SearchSettings,
@@ -30,6 +32,8 @@ class Config:
     """The LP solver."""
     time_limit: float | None = field(default=None, metadata={"minimum": 0})
     """Seconds."""
+    work_limit: float | None = field(default=None, metadata={"minimum": 0}, kw_only=True)
+    """Units of work, each about a second. On one thread a run under it repeats exactly on a busy machine."""
     node_limit: int | None = field(default=None, metadata={"minimum": 1})
     """Search nodes for each independent part; 1 stops after the root."""
     gap_limit: float = field(default=0.0, metadata={"minimum": 0})
@@ -59,6 +63,8 @@ class Config:
     plugins: PluginSettings = field(default_factory=PluginSettings, kw_only=True)
     heuristics: HeuristicSettings = field(default_factory=HeuristicSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
+    large_roots: LargeRootSettings = field(default_factory=LargeRootSettings, kw_only=True)
+    region_search: RegionSearchSettings = field(default_factory=RegionSearchSettings, kw_only=True)
     reductions: ReductionSettings = field(default_factory=ReductionSettings)
     decomposition: DecompositionSettings = field(default_factory=DecompositionSettings)
 

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from bnc.cuts.modular import ModularCuts
-from bnc.schedule import Schedule
+from bnc import FirstOrderParameters, ModularCuts, RegionSearchParameters, Schedule
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class EntrySettings(Schedule):
     """Most steps of the search for a set, from each bus."""
     forts: bool = True
     """Also cut on the forts that random roundings of the point leave unmonitored."""
+    min_violation: float = field(default=0.01, metadata={"minimum": 1e-6, "maximum": 0.99})
+    """The search looks for sets whose cut is violated by more than this."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class ModularSettings(Schedule):
     """Most nonzeros in a cut."""
     max_coefficient: int = field(default=12, metadata={"minimum": 1})
     """Largest coefficient in a cut."""
+    early_rounds: int = field(default=ModularCuts.early_rounds, metadata={"minimum": 0})
+    """In the first so many rounds of a [large root](#large_roots), only the first two moduli are tried."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -81,6 +84,8 @@ class RegionSettings(Schedule):
     """Separate this family. By default the model `strong` does, as long as `face` is on."""
     node_rounds: int = 1
     delay: int = 6
+    min_rows: int = field(default=8, metadata={"minimum": 1})
+    """A region with fewer LP rows is left to the sparser mod-q cuts."""
 
 
 @dataclass(frozen=True)
@@ -135,23 +140,37 @@ class HeuristicSettings:
     local_search: bool = True
     """Round the LP point, complete it greedily, and move PMUs and channels to save one after another."""
     local_search_effort: float = field(default=0.3, metadata={"minimum": 0})
-    """Its work, relative to that on LPs."""
+    """Its work, relative to that on LPs and cuts."""
+    local_search_late_share: float = field(default=0.12, metadata={"minimum": 0}, kw_only=True)
+    """In the model `strong`, without costs or on a large part: what is left of it after one unit of work."""
     diving: bool = True
-    """Fix columns and solve the LP again until it is integral. On large parts, those below replace it."""
+    """Fix columns and solve the LP again until it is integral."""
     diving_effort: float = field(default=0.1, metadata={"minimum": 0})
-    """Its share of the work on LPs."""
+    """Its share of the search's work."""
+    diving_columns: int | None = field(default=1200, metadata={"minimum": 0}, kw_only=True)
+    """In the model `strong`, without costs or on a large part: it runs only up to this many columns."""
     windows: bool = True
-    """In the model `strong`: keep the PMUs outside a few balls of buses, and solve the inside apart."""
+    """In the model `strong`: keep the PMUs outside a few balls of buses, and solve the inside exactly."""
     windows_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
+    windows_delay: float = field(default=1.0, metadata={"minimum": 0}, kw_only=True)
+    """Units of work on the bound before the first window. Most searches end before one could pay."""
+    windows_buses: int = field(default=10_000, metadata={"minimum": 10}, kw_only=True)
+    """Most buses in a window."""
     merging: bool = True
     """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""
     merging_effort: float = field(default=1.2, metadata={"minimum": 0})
     """Its work, relative to the rest of the search. A mixture that saves a PMU earns more."""
+    merging_delay: float = field(default=0.2, metadata={"minimum": 0}, kw_only=True)
+    """Units of work on the bound before the first mixture; beyond 50,000 nonzeros, more in proportion."""
     swaps: bool = True
-    """In the model `strong`, with zero injection at 75 % of the buses: move PMUs by what they light."""
+    """In the model `strong`, without costs: move PMUs to where they start the longest propagations."""
     swaps_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. It falls while they find nothing."""
+    swaps_share: float = field(default=0.75, metadata={"minimum": 0}, kw_only=True)
+    """With zero injection at this share of a part's buses, swaps take the place of merging and windows."""
+    large_buses: int = field(default=4000, metadata={"minimum": 0}, kw_only=True)
+    """A part with more buses is large, and always gets windows."""
 
 
 @dataclass(frozen=True)
@@ -168,9 +187,31 @@ class SearchSettings:
     """Fix columns that cannot change in a better placement."""
     restarts: bool = True
     """Restart on a smaller model after much has been fixed, and without cuts if a large root stalls."""
+    restart_share: float = field(default=0.2, metadata={"minimum": 1e-6, "maximum": 1}, kw_only=True)
+    """The share of the columns that the root must have fixed."""
     splitting: bool = True
     """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""
+    split_share: float = field(default=0.1, metadata={"minimum": 0, "maximum": 1}, kw_only=True)
+    """The share of the fractional columns that must lie outside the largest part."""
     exhaustion: bool = True
     """In the model `strong`, unless `node_limit` is 1: where few PMUs suffice, try all smaller placements."""
+    exhaustion_placements: float = field(default=1e9, metadata={"minimum": 0}, kw_only=True)
+    """It does so if there are at most this many, and each PMU watches all its neighbours or none."""
     first_order: bool = True
     """In the model `strong`, unless `node_limit` is 1: cut at approximate optima of large root LPs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LargeRootSettings(FirstOrderParameters):
+    """With `search.first_order`, a large root is cut at approximate LP optima before simplex takes over."""
+
+    min_columns: int = field(default=1200, metadata={"minimum": 1})
+    """A smaller root goes to the simplex method at once, which is as quick there."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionSearchSettings(RegionSearchParameters):
+    """At a large root: solving by itself a region where the best placement costs more than the LP asks."""
+
+    enabled: bool | None = None
+    """Search regions. By default it does, unless `regions` is false. Needs `search.splitting`."""

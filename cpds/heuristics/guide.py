@@ -54,7 +54,7 @@ class Guide:
         centres = np.argsort(rng.exponential(size=grid.num_buses) / (waste + 1e-9))[:count]
         distance = dijkstra(adjacency(grid), indices=centres, min_only=True) + rng.random(grid.num_buses)
         inside = np.zeros(grid.num_buses, np.bool_)
-        inside[np.argsort(distance)[: count * size]] = True
+        inside[np.argsort(distance)[: min(count * size, most)]] = True
         return inside
 
 

@@ -16,6 +16,7 @@ from cpds.models import Formulation
 from cpds.monitoring import Placement, calculate
 
 WORK_PER_STEP = 220  # a step takes about as long as this much of the engine's work
+_WORK_PER_ATTEMPT, _WORK_PER_BUS = 400_000, 300  # for the greedy start, and the checks
 _MAX_STEPS = 1_000_000  # half a second, so that limits are kept
 _STEPS_PER_BUS = 3, 300  # in the first attempt and at most: later ones are longer and rarer
 # No one setting suits all grids, so each attempt draws its own.
@@ -24,25 +25,26 @@ _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
 _PACES = 1, 3, 6
 _HEATS = 0.2, 0.5, 1.0  # in typical prices
 _REBUILDING_STEP = 4  # it takes as long as this many other steps
-_EARLY_WORK, _LATE_SHARE = 3e8, 0.12
+_EARLY_WORK = 3e8  # by then it has found what it finds easily
 _REPAIR_STEPS_PER_BUS = 30
 _SPARSE = 50  # mean squared degree; beyond it, steps get longer
 
 
 class LocalSearch:
-    """Spends `effort` times the work that the engine spends on LPs. If it `gives_way`, less after a while."""
+    """It spends `effort` times the work on the bound, and after a while `late_share` of that."""
 
     accepts_approximate = True
 
-    def __init__(self, formulation: Formulation, effort: float, gives_way: bool = False) -> None:
-        self._formulation, self._effort, self._gives_way = formulation, effort, gives_way
+    def __init__(self, formulation: Formulation, effort: float, late_share: float = 1.0) -> None:
+        self._formulation, self._effort, self._late_share = formulation, effort, late_share
         self._best: Placement | None = None
         self._attempts = self._steps = 0
 
     def propose(self, point: bnc.Point) -> Floats | None:
         layout, grid = self._formulation.layout, self._formulation.layout.instance
         length = step_length(grid)
-        work = point.work - self._gives_way * (1 - _LATE_SHARE) * max(0, point.work - _EARLY_WORK)
+        on_the_bound = point.work - point.heuristic_work
+        work = on_the_bound - (1 - self._late_share) * max(0, on_the_bound - _EARLY_WORK)
         earned = self._effort * work / (length * WORK_PER_STEP) - self._steps
         wanted = grid.num_buses * min(_STEPS_PER_BUS[0] * (1 + self._attempts), _STEPS_PER_BUS[1])
         if earned < min(wanted, _MAX_STEPS // length):
@@ -65,6 +67,7 @@ class LocalSearch:
         )
         placement, taken = improve(grid, start, prices, steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
+        point.count_work(length * WORK_PER_STEP * taken + _WORK_PER_ATTEMPT + _WORK_PER_BUS * grid.num_buses)
         return self._formulation.encode(self._keep(placement))
 
     def _keep(self, placement: Placement) -> Placement:

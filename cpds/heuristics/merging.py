@@ -7,13 +7,11 @@ import numpy as np
 
 from bnc.arrays import Bools
 from cpds.heuristics.local_search import WORK_PER_STEP, completed, improve, site_prices
-from cpds.heuristics.neighbourhood import Attempt, Turn
-from cpds.heuristics.subproblem import SolveApart, set_up_work, solved
+from cpds.heuristics.neighbourhood import Attempt, SolveSubproblem, Turn
 from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement
 
-_PATIENCE, _PATIENCE_PER_ENTRY = 5e7, 1000  # work before the first try: a few cut rounds guide it better
 _VARIANTS = 1, 1, 2
 _BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the latter so that limits are kept
 _STEPS_PER_BUS = 15, 30
@@ -22,8 +20,8 @@ _FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relativ
 _UNLIKELY = 0.02  # is added to that value
 _STALE_ATTEMPTS = 20  # without a gain, or as many as the last gain took: then it restarts from the LP point
 _GROWTH, _SHRINKAGE = 1.4, 0.6
-_EASY_SHARE, _EASY_WORK = 0.3, 3e7  # a mixture is easy within this share of the variants' work, and this more
-_SPARE_WORK = 1e8  # a mixture may take this much more than its variants
+_EASY_SHARE, _EASY_WORK = 0.3, 5e7  # a mixture is easy within this share of the variants' work, and this more
+_SPARE_WORK = 1.7e8  # a mixture may take this much more than its variants
 _FRESH_SHARE = 0.7  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures
 _MEMORY, _NOISE = 0.2, 0.5  # in such a rounding: the incumbent's weight, and the width of the random term
 
@@ -35,9 +33,8 @@ class Merging:
     With what all variants share held fixed, the reductions leave small parts, in which the best is found.
     """
 
-    def __init__(self, formulation: Formulation, solve: SolveApart) -> None:
+    def __init__(self, formulation: Formulation, solve: SolveSubproblem) -> None:
         self._formulation, self._layout, self._solve = formulation, formulation.layout, solve
-        self.patience = max(_PATIENCE, _PATIENCE_PER_ENTRY * len(formulation.model.rows.data))
         self._kick = _FIRST_KICK
         self._own: Placement | None = None  # what a restart has led to, while it is worse than the best
         self._attempts = self._last_gain = 0  # since the last restart
@@ -57,7 +54,7 @@ class Merging:
 
     def _merged(self, turn: Turn) -> tuple[Placement, float, float]:
         """A placement that is no worse, the work on it, and the share of the buses that it could change."""
-        grid, (placement, guide, rng, check_stop) = self._layout.instance, turn
+        grid, (placement, guide, rng) = self._layout.instance, turn
         inside = guide.focus(self._formulation.encode(placement), rng.choice(_BALLS), _MOST_BUSES, rng)
         steps = int(rng.choice(_STEPS_PER_BUS) * inside.sum())
         variants, searched = [], 0
@@ -68,14 +65,13 @@ class Merging:
             variant, taken = improve(grid, start, prices, steps * (1 + is_fresh), 0, rng)
             variants.append(variant)
             searched += WORK_PER_STEP * taken
-            check_stop()
         choice, shared = mixture(grid, [placement, *variants])
-        found, work = solved(self._solve, choice, turn, searched + _SPARE_WORK)
+        found, work = self._solve(choice, rng, searched + _SPARE_WORK)
         factor = _GROWTH if work <= _EASY_SHARE * searched + _EASY_WORK else _SHRINKAGE
         self._kick = float(np.clip(self._kick * factor, _LEAST_KICK, _MOST_KICK))
         merged = found and Placement(found.pmu, found.channel | shared.channel)
         best = min(filter(None, [merged, *variants, placement]), key=lambda option: option.size)
-        return best, searched + work + set_up_work(grid), inside.mean()
+        return best, searched + work, inside.mean()
 
     def _kicked(self, turn: Turn, inside: Bools) -> Placement:
         sites, point, placement = self._layout.s, turn.guide.point, turn.placement

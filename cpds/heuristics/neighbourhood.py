@@ -6,7 +6,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cpds.heuristics.guide import Guide
+from cpds.instance import Instance
 from cpds.monitoring import Placement
+
+SolveSubproblem = Callable[[Instance, np.random.Generator, float], tuple[Placement | None, float]]
+"""From an instance and the most work in ticks: the best placement found, and the work that it took."""
 
 
 class Attempt(NamedTuple):
@@ -22,13 +26,7 @@ class Turn(NamedTuple):
     placement: Placement
     guide: Guide
     rng: np.random.Generator
-    check_stop: Callable[[], None]
-    """Raises once the attempt is of no more use."""
 
 
 class Neighbourhood(Protocol):
-    @property
-    def patience(self) -> float:
-        """The search's work before the first attempt."""
-
     def attempt(self, turn: Turn) -> Attempt: ...

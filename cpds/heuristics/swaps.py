@@ -15,7 +15,6 @@ from cpds.layout import Layout
 from cpds.monitoring import Placement
 from cpds.separation.closure import darkness, switch_on, undo
 
-_MIN_ZERO_INJECTION = 0.75
 _SAMPLES = 30
 _NOISES = 1.5, 2.5  # in buses, like the next three
 _PUSHES, _PULL = (40.0, 70.0), 3.0  # the price of a unit of reduced cost, and of an LP value of 0
@@ -28,19 +27,13 @@ _MODULUS = 2**31 - 1
 
 
 class Swaps:
-    patience = 0.0
-
     def __init__(self, layout: Layout) -> None:
         self._layout, self._work = layout, _LEAST_WORK
         self._current: Placement | None = None
         self._weights = np.ones(layout.instance.num_buses)
 
-    @staticmethod
-    def suits(grid: Instance) -> bool:
-        return bool(grid.zero_injection.mean() >= _MIN_ZERO_INJECTION)
-
     def attempt(self, turn: Turn) -> Attempt:
-        sites, (best, guide, rng, _) = self._layout.s, turn
+        sites, (best, guide, rng) = self._layout.s, turn
         if self._current is None or best.size <= self._current.size:
             self._current = best
         prices = rng.choice(_PUSHES) * guide.point.reduced_costs[sites] + _PULL * (1 - guide.point.x[sites])

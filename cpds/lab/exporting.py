@@ -1,7 +1,6 @@
 """The model that `solve` builds, as one file for other solvers."""
 
 import gzip
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,7 +11,6 @@ from typing import Any
 import numpy as np
 
 import bnc
-from bnc.jit import clock
 from cpds.config import Config, make_config
 from cpds.errors import InputError
 from cpds.io.output import check_writable, write_atomically
@@ -20,10 +18,11 @@ from cpds.io.text import FilePath, printable
 from cpds.models import Formulation, build
 from cpds.models.names import cut_names, numbered, row_names
 from cpds.reductions import GadgetBus, unmonitorable
+from cpds.solving.limits import Limits
 from cpds.solving.pipeline import prepare, search
 from cpds.solving.plan import Plan
+from cpds.solving.progress import Progress
 from cpds.solving.scheduling import Hooks
-from cpds.solving.tally import Tally
 
 _COMMENT_SIGNS = {".lp": "\\", ".mps": "*"}
 # With a placement in hand, the engine would derive cuts that hold only for better ones.
@@ -94,7 +93,8 @@ def _roots(plan: Plan, config: Config) -> list[bnc.Result | None]:
     config = make_config(config, _CUTS_ALONE)
     for batch in plan.batches:
         batch.placement = None
-    search(plan, config, Tally(config, clock(), threading.Event(), False), Hooks())
+    limits = Limits(config.time_limit, config.work_limit)
+    search(plan, config, limits, Progress(limits), Hooks())
     return [batch.results[-1] if batch.results else None for batch in plan.batches]
 
 
@@ -155,7 +155,7 @@ def _notes(plan: Plan, missing: list[str], roots: Sequence[bnc.Result | None]) -
             f"The lazy rows ({', '.join(missing)}) are missing, so the optimum is only a lower bound. "
             "The models bri and jov are complete."
         )
-    if any(root and root.status in ("time_limit", "interrupted") for root in roots):
+    if any(root and root.status in ("time_limit", "work_limit", "interrupted") for root in roots):
         notes.append("The root was stopped before its cuts were done.")
     return notes
 

@@ -114,7 +114,7 @@ class SavedPoint:
         x, active, reduced = self.x.copy(), self.active.copy(), self.reduced_costs.copy()
         lp: Any = replace(deepcopy(self.lp), lazy=tuple(self.formulation.lazy.values()))
         rng = np.random.default_rng(seed)
-        return bnc.Point(x, active, False, self.depth, self.round, rng, reduced=reduced, _lp=lp)
+        return bnc.Point(x, active, False, self.depth, self.round, rng, reduced=reduced).with_lp(lp)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Several separators on the very same points."""
 
 import os
-import threading
 import time
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -21,7 +20,8 @@ from cpds.lab.separators import Contender, contender
 from cpds.lab.storage import read_points
 from cpds.models import Formulation
 from cpds.plugins.guard import TOLERANCE, Guard, naming_bad_rows
-from cpds.solving.cut_check import FIRST_SECONDS, Reference
+from cpds.solving.cut_check import FIRST_EFFORT, Reference
+from cpds.solving.limits import Limits
 from cpds.solving.pipeline import whole_number
 
 
@@ -72,7 +72,7 @@ def _guards(contenders: list[Contender], first: SavedPoint, is_checked: bool) ->
     formulation, layout, x = first.formulation, first.layout, None
     if is_checked:
         reference = Reference(layout.instance)
-        reference.improve(FIRST_SECONDS, threading.Event())
+        reference.improve(Limits(work=FIRST_EFFORT))
         x = None if reference.placement is None else formulation.encode(reference.placement)
 
     def guard(entry: Contender) -> Guard:

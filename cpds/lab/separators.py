@@ -8,19 +8,15 @@ from typing import Any
 
 import bnc
 from cpds.config import make_config, parse_setting
-from cpds.config.convert import field_types
 from cpds.config.schema import Config
+from cpds.config.switches import GENERIC_FAMILIES, GRID_FAMILIES, families, section_of_family
 from cpds.errors import InputError
 from cpds.io.text import quoted
 from cpds.layout import Layout
 from cpds.plugins.loading import load_target, plugin_factory
-from cpds.separation.registry import grid_separators
-from cpds.solving.generic import generic_separators
+from cpds.separation.registry import separator
 
-_SECTIONS = [
-    name for name, kind in field_types(Config).items() if bnc.Schedule in getattr(kind, "__mro__", ())
-]
-BUILT_IN = (*_SECTIONS, "entry-forts")
+BUILT_IN = (*GRID_FAMILIES, *GENERIC_FAMILIES)
 
 
 def built_in(name: str, layout: Layout, **settings: Any) -> bnc.Separator:
@@ -29,13 +25,11 @@ def built_in(name: str, layout: Layout, **settings: Any) -> bnc.Separator:
     For instance `built_in("efps", layout, finder="short").separate(point)`.
     """
     config = _config_of(name, settings)
-    own = grid_separators(layout, config)
-    if own and (Layout.of(layout.instance).y >= 0).any() and not (layout.y >= 0).any():
+    if name in GRID_FAMILIES and (Layout.of(layout.instance).y >= 0).any() and not (layout.y >= 0).any():
         raise InputError(f"the model fort has no propagation columns, so it cannot take {name}")
-    found = {title: separator for title, separator, _ in [*own, *generic_separators(config)]}
-    if name not in found:
+    if name not in families(config):
         raise InputError(f"these settings switch {name} off")
-    return found[name]
+    return separator(name, layout, config)
 
 
 @dataclass(frozen=True)
@@ -72,5 +66,4 @@ def _config_of(name: str, settings: Mapping[str, Any]) -> Config:
             f"no separator is called {quoted(name)}. Built in: {', '.join(BUILT_IN)}. "
             "Your own is named as module:object or path/file.py:object"
         )
-    section = name.partition("-")[0]
-    return make_config(dict.fromkeys(_SECTIONS, False), {section: {"enabled": True, **settings}})
+    return make_config({section_of_family(name): {"enabled": True, **settings}})

@@ -2,14 +2,12 @@
 
 import traceback
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 import bnc
 from bnc.arrays import Floats
-from bnc.model import check_rows
 from cpds.errors import InputError, InvalidCutError
 from cpds.layout import Layout
 
@@ -35,14 +33,14 @@ class Guard:
 
     def call(self, point: bnc.Point) -> Any:
         lp = _lp_of(point)
-        shown = point if lp is None else replace(point, _lp=_WatchedLp(lp, self))
+        shown = point if lp is None else point.with_lp(_WatchedLp(lp, self))
         return naming_bad_rows(self.name, self._separator.separate, shown)
 
     def vet(self, cuts: Any, point: bnc.Point) -> bnc.Rows | None:
         if cuts is None:
             return None
         try:
-            check_rows(cuts, self._num_columns, f"separator {self.name}")
+            bnc.check_rows(cuts, self._num_columns, f"separator {self.name}")
         except (TypeError, ValueError) as error:
             raise InputError(str(error)) from None
         lp = _lp_of(point)
@@ -88,7 +86,7 @@ class _WatchedLp:
         self._lp, self._guard = lp, guard
 
     def __getattr__(self, name: str) -> Any:
-        self._guard.reads_lp = True
+        self._guard.reads_lp |= name not in ("count_work", "check_stop")
         return getattr(self._lp, name)
 
 

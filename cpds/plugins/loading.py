@@ -53,7 +53,8 @@ def plugin_factory(
         raise InputError(f"{role} {title} cannot be called as {name}({call}): {error}") from None
     if is_class:
         return partial(target, **options)
-    return lambda layout: SimpleNamespace(**{method: partial(target, layout, **options)})
+    declared = {"accepts_approximate": getattr(target, "accepts_approximate", False)}
+    return lambda layout: SimpleNamespace(**{method: partial(target, layout, **options)}, **declared)
 
 
 def load_target(target: str, role: str = "separator") -> Any:

@@ -18,7 +18,6 @@ from cpds.models import Formulation
 from cpds.monitoring import Placement
 from cpds.plugins.guard import naming_bad_rows
 from cpds.plugins.loading import METHODS, load_plugin
-from cpds.solving.cut_check import CutCheck
 
 _WHY_IDLE = {
     "separator": "the search ended before its turn came at a fractional point",
@@ -29,37 +28,41 @@ _WHY_IDLE = {
 }
 
 
+GuardMaker = Callable[[bnc.Separator, str, Formulation, int], bnc.Separator]
+"""From a separator, its name, and its formulation and part: one that passes on checked cuts only."""
+
+
 class UserPlugins:
-    def __init__(self, config: Config, check: CutCheck) -> None:
+    def __init__(self, config: Config, guarded: GuardMaker) -> None:
         self._entries = [
             (role, entry, load_plugin(entry, role)) for role, entry in user_entries(vars(config))
         ]
-        self._config, self._check, self._called = config, check, set[int]()
+        self._config, self._guarded, self._called = config, guarded, set[int]()
 
     def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
-        for index, (role, entry, make) in enumerate(self._entries):
-            name, method = entry.title, METHODS[role][0]
-            own = (
-                naming_bad_rows(name, make, formulation.layout)
-                if role == "separator"
-                else make(formulation.layout)
-            )
-            if role == "separator":
-                own = self._check.guarded(own, name, formulation, part)
-            plugin: Any = SimpleNamespace(
-                **{method: partial(self._call, index, getattr(own, method), formulation)}
-            )
-            match role:
-                case "separator":
-                    solver.add_separator(plugin, entry, name=name)
-                case "heuristic":
-                    solver.add_heuristic(plugin, bnc.Schedule(entry.every, entry.max_depth), name=name)
-                case "branching rule":
-                    solver.set_branching(plugin, name=name)
-                case "node order":
-                    solver.set_node_order(plugin, name=name)
-                case "observer":
-                    solver.add_observer(plugin)
+        for index in range(len(self._entries)):
+            with solver.constructing():
+                self._register(index, solver, formulation, part)
+
+    def _register(self, index: int, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
+        role, entry, make = self._entries[index]
+        name, method, layout = entry.title, METHODS[role][0], formulation.layout
+        own = naming_bad_rows(name, make, layout) if role == "separator" else make(layout)
+        plugin: Any = SimpleNamespace(accepts_approximate=getattr(own, "accepts_approximate", False))
+        if role == "separator":
+            own = self._guarded(own, name, formulation, part)
+        setattr(plugin, method, partial(self._call, index, getattr(own, method), formulation))
+        match role:
+            case "separator":
+                solver.add_separator(plugin, entry, name=name)
+            case "heuristic":
+                solver.add_heuristic(plugin, bnc.Schedule(entry.every, entry.max_depth), name=name)
+            case "branching rule":
+                solver.set_branching(plugin, name=name)
+            case "node order":
+                solver.set_node_order(plugin, name=name)
+            case "observer":
+                solver.add_observer(plugin)
 
     def warn_of_idle(self, has_parts: bool) -> None:
         unsearched = "nothing was left to search"

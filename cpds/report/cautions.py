@@ -11,7 +11,7 @@ def cautions(study: Study, missing: int, has_bounds_file: bool, is_root_study: b
         run.seconds > 1 and run.cpu_seconds is not None and run.cpu_seconds < 0.8 * run.seconds
         for run in runs
     )
-    stopped = sum(run.status == "time_limit" and (run.nodes or 0) <= 1 for run in runs)
+    stopped = sum(run.timed_out and (run.nodes or 0) <= 1 for run in runs)
     uncertified = sum(run.certified == "no" for run in runs)
     checks = {
         f"The campaign is unfinished. Runs to do: {missing}.": missing,
@@ -19,9 +19,10 @@ def cautions(study: Study, missing: int, has_bounds_file: bool, is_root_study: b
         f"Runs left out, as some configuration lacks the same run: {study.left_out}.": study.left_out,
         f"Failed runs, counted as unsolved: {failed}.": failed,
         f"Runs without the certificate that they were to have: {uncertified}.": uncertified,
-        f"Runs whose root the time limit cut short: {stopped}.": is_root_study and stopped,
+        f"Runs whose root the time or work limit cut short: {stopped}.": is_root_study and stopped,
         f"The machine may have been busy. Runs that got under 80 % of a core: {starved}.": starved,
         "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
+        "The runs have different work limits.": len({run.work_limit for run in runs}) > 1,
         "The runs come from different processors.": len({d["machine"].get("processor") for d in details}) > 1,
         "The runs come from different versions of the solver's code.": (
             len({d["versions"].get("source") for d in details}) > 1

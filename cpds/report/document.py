@@ -4,7 +4,7 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import matplotlib
 
+from cpds.config.layers import flattened
 from cpds.errors import InputError
 from cpds.io.output import write_atomically
 from cpds.report import figures, root_figures, root_tables, tables
@@ -73,6 +74,7 @@ def write_report(
         root_tables.paired(gaps, baseline, shift),
         root_tables.instances(gaps),
         root_tables.families(gaps),
+        tables.techniques(study),
         tables.failures(study),
         tables.instances(study),
         tables.environments(study),
@@ -127,20 +129,13 @@ def _settings(study: Study) -> dict[str, dict[str, Any]]:
     flat = {}
     for config, row in zip(study.configs, study.runs, strict=True):
         if details := row[0].details:
-            flat[config] = _flatten(
+            flat[config] = flattened(
                 {"solver": (details["solver"] or {}).get("name", "cpds")} | details["settings"]
             )
     return {
         config: {key: value for key, value in own.items() if any(o.get(key) != value for o in flat.values())}
         for config, own in flat.items()
     }
-
-
-def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
-    return flat
 
 
 def _template() -> jinja2.Template:

@@ -43,14 +43,14 @@ def summary(study: Study) -> Table:
 
 def means(study: Study, shift: float) -> Table:
     by_all, nodes = np.logical_and.reduce(study.solved), study.values("nodes")
-    timed_out = [sum(run.status == "time_limit" for run in row) for row in study.runs]
+    timed_out = [sum(run.timed_out for run in row) for row in study.runs]
     failed, solved = study.values("failed").sum(axis=1), study.solved.sum(axis=1)
     return Table(
         "means",
         "Shifted geometric means",
         f"Shifts: {shift:g} s and {NODE_SHIFT} nodes. Time and nodes are over all {len(by_all)} runs of a "
         f"configuration; “common” is over the {by_all.sum()} that every configuration solved. "
-        "“Other limit” is a node or gap limit. Memory is the highest peak of a worker process.",
+        "Time-outs include work limits; “Other limit” is a node or gap limit. Memory is the highest peak of a worker process.",
         [
             Column("Configuration", study.configs),
             Column("Solved", list(solved), 0),
@@ -120,6 +120,31 @@ def instances(study: Study) -> Table:
                 for c, row in zip(study.configs, study.by_case(study.time), strict=True)
             ),
         ],
+    )
+
+
+def techniques(study: Study) -> Table:
+    def listed(kind: str) -> list[str]:
+        plugins = [[run.details.get("plugins", {}) for run in row] for row in study.runs]
+        found = [(name for own in row for name in own if own[name].get("kind") == kind) for row in plugins]
+        return [
+            ", ".join(name for name in dict.fromkeys(names) if name != "pool") or "none" for names in found
+        ]
+
+    roots = [Counter(run.details.get("root_algorithm") for run in row) for row in study.runs]
+    columns = [
+        Column("Configuration", study.configs),
+        Column("Families of cuts", listed("separator")),
+        Column("Heuristics", listed("heuristic")),
+        Column("First-order roots", [count["first-order"] if any(count) else None for count in roots], 0),
+    ]
+    is_known = any(run.details.get("plugins") for row in study.runs for run in row)
+    return Table(
+        "techniques",
+        "What was on",
+        "In any run. Some families follow others by default, and the heuristics depend on the instance. "
+        "The last column counts the runs in which a root began with the first-order method.",
+        columns if is_known else [Column("Configuration", [])],
     )
 
 

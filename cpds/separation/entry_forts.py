@@ -11,6 +11,7 @@ from cpds.separation.entry import entry_cuts
 from cpds.separation.forts import minimal_forts
 
 _GENEROSITY = 1e6, 3.0, 1.5  # a rounding takes each PMU and channel with this many times its value as odds
+_WORK_PER_ROUNDING, _WORK_PER_BUS, _WORK_PER_ENTRY = 70_000, 30, 100
 
 
 class FortSeparator:
@@ -28,5 +29,8 @@ class FortSeparator:
             needed = (1 - point.rng.random(grid.num_buses)) / generosity
             dark = ~calculate(grid, Placement(pmus >= needed, channels >= needed[grid.tails])).monitored
             cuts = entry_cuts(layout, x, *minimal_forts(grid, dark, point.rng))
+            point.count_work(
+                _WORK_PER_ROUNDING + _WORK_PER_BUS * grid.num_buses + _WORK_PER_ENTRY * len(cuts.data)
+            )
             batches.append(cuts.take(cuts.violation(x) > 0))
         return bnc.Rows.stack(batches)

@@ -16,7 +16,7 @@ from cpds.layout import Layout
 from cpds.separation.entry import entry_cuts
 
 _ZERO = 1e-6
-_MIN_VIOLATION = 0.01
+_WORK_PER_CALL, _WORK_PER_BUS, _WORK_PER_STEP = 100_000, 30, 60
 _PAY = -1  # the option that is no bus
 _ARC, _FIRST, _NEXT, _END = range(4)
 
@@ -48,8 +48,8 @@ class _Search(NamedTuple):
 class EntrySeparator:
     accepts_approximate = True
 
-    def __init__(self, layout: Layout, max_size: int, max_steps: int) -> None:
-        self._layout, self._max_steps = layout, max_steps
+    def __init__(self, layout: Layout, max_size: int, max_steps: int, min_violation: float = 0.01) -> None:
+        self._layout, self._max_steps, self._min_violation = layout, max_steps, min_violation
         self._max_size = min(max_size, layout.instance.num_buses)
         reverse = layout.instance.reverse
         self._watch, self._y = layout.watch[reverse], layout.y[reverse]
@@ -76,7 +76,9 @@ class EntrySeparator:
         in_play = point.active[:count].copy()
         in_play[grid.tails[(self._y >= 0) & point.active[self._y]]] = True
         seeds = point.rng.permutation(np.flatnonzero(in_play & ~grid.monitored))
-        return entry_cuts(self._layout, x, *_find_sets(search, seeds, self._max_steps))
+        starts, buses, steps = _find_sets(search, seeds, self._max_steps, self._min_violation)
+        point.count_work(_WORK_PER_CALL + _WORK_PER_BUS * count + _WORK_PER_STEP * steps)
+        return entry_cuts(self._layout, x, starts, buses)
 
 
 @leaf_kernel
@@ -164,16 +166,18 @@ def _switch(search: _Search, depth: int, size: int, step: int) -> tuple[int, flo
 
 
 @leaf_kernel
-def _best_set(search: _Search, seed: int, max_steps: int, best: Ints) -> int:
-    """Write the most violated set found to `best`, and return its size, or 0."""
+def _best_set(
+    search: _Search, seed: int, max_steps: int, min_violation: float, best: Ints
+) -> tuple[int, int]:
+    """Write the most violated set found to `best`. Returns its size, or 0, and the steps taken."""
     search.members[0], size, depth, steps = seed, widen(1), widen(0), 0
-    cost, best_size, to_beat = _toggle(search, seed), 0, 1 - _MIN_VIOLATION
+    cost, best_size, to_beat = _toggle(search, seed), 0, 1 - min_violation
     while steps == 0 or depth:
         steps += 1
         if cost < to_beat:
             unpaid, largest = _entering(search, size)
             if cost + unpaid < to_beat:
-                to_beat, best_size = cost + unpaid - _MIN_VIOLATION, size
+                to_beat, best_size = cost + unpaid - min_violation, size
                 for position in range(size):
                     best[position] = search.members[position]
             if largest >= 0 and size < len(search.members) and depth < len(search.paid):
@@ -193,18 +197,21 @@ def _best_set(search: _Search, seed: int, max_steps: int, best: Ints) -> int:
     _toggle(search, seed)
     if best_size == 0 and steps < max_steps:
         search.barred[seed] += 1  # no violated set of this size holds it
-    return best_size
+    return best_size, steps
 
 
 @kernel
-def _find_sets(search: _Search, seeds: Ints, max_steps: int) -> tuple[Ints, Ints]:
+def _find_sets(search: _Search, seeds: Ints, max_steps: int, min_violation: float) -> tuple[Ints, Ints, int]:
     best, found_in = np.empty_like(search.members), np.zeros(len(search.s), np.int64)
-    starts, buses = [0], [0 for _ in range(0)]
+    starts, buses, total = [0], [0 for _ in range(0)], 0
     for seed in seeds:
-        size = _best_set(search, seed, max_steps, best) if found_in[seed] < 2 else 0
+        size, steps = (
+            _best_set(search, seed, max_steps, min_violation, best) if found_in[seed] < 2 else (0, 0)
+        )
+        total += steps
         for position in range(size):
             buses.append(best[position])
             found_in[best[position]] += 1
         if size:
             starts.append(len(buses))
-    return np.array(starts), np.array(buses)
+    return np.array(starts), np.array(buses), total

@@ -14,7 +14,6 @@ from cpds.layout import Layout
 from cpds.monitoring import Placement, directly_monitored
 from cpds.separation.closure import darkness, switch_on, undo
 
-_MOST_PLACEMENTS = 10**9
 _PATIENCE = 2e7  # work before the first try
 _EFFORT = 10  # a try may take this many times the work of the search so far
 _WORK_PER_STEP = 15
@@ -25,8 +24,10 @@ NONE_EXISTS, GAVE_UP = -1, -2
 class Exhaustion:
     """For parts in which each PMU watches all its neighbours or none."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout, grid = layout, layout.instance
+    accepts_approximate = True
+
+    def __init__(self, layout: Layout, max_placements: float = 1e9) -> None:
+        self._layout, self._max_placements, grid = layout, max_placements, layout.instance
         self._installed = int(grid.installed.sum())
         self._sites = np.flatnonzero(
             ~grid.forbidden & ~grid.installed & (~grid.monitored | (grid.capacity > 0))
@@ -35,7 +36,7 @@ class Exhaustion:
 
     @staticmethod
     def suits(layout: Layout) -> bool:
-        return not (layout.w >= 0).any()
+        return layout.instance.costs is None and not (layout.w >= 0).any()
 
     def separate(self, point: bnc.Point) -> bnc.Rows | None:
         layout, lp = self._layout, point.lp
@@ -61,10 +62,8 @@ class Exhaustion:
         return bnc.Rows.from_terms([layout.s], lower=self._needed) if self._needed else None
 
     def _is_in_reach(self, count: int) -> bool:
-        return (
-            math.comb(len(self._sites), min(max(count - self._installed, 0), len(self._sites) // 2))
-            <= _MOST_PLACEMENTS
-        )
+        sites = len(self._sites)
+        return math.comb(sites, min(max(count - self._installed, 0), sites // 2)) <= self._max_placements
 
 
 def smaller_placement(layout: Layout, sites: Ints, count: int, budget: int) -> tuple[Placement | int, int]:

@@ -11,12 +11,16 @@ from cpds.separation.cycles import Cycles
 from cpds.separation.paths import exact_cycles, lightest_cycles
 from cpds.separation.walks import walk_backwards
 
+_WORK_PER_CALL, _WORK_PER_ARC, _WORK_PER_BUS = 200_000, 60, 500  # the last for each bus of a cycle
+
 
 class CycleSeparator:
     """An arc e weighs 1 - y(φ(e)), so a cycle's EFPS is violated by 1 minus the cycle's weight.
 
     For FPS rows the largest `y` of φ(e) takes the place of the sum.
     """
+
+    accepts_approximate = True
 
     def __init__(self, layout: Layout, settings: EfpsSettings) -> None:
         self.layout = layout
@@ -28,6 +32,7 @@ class CycleSeparator:
         support = self.digraph.largest if settings.inequality == "fps" else self.digraph.total
         weights = 1 - support(np.clip(point.x, 0, 1))
         cycles = self._find(point, weights)
+        point.count_work(_WORK_PER_CALL + _WORK_PER_ARC * len(weights) + _WORK_PER_BUS * len(cycles.buses))
         if settings.trim and len(cycles):
             cycles = cycles.trimmed(weights).distinct()
         if settings.inequality in ("chords", "lifted"):

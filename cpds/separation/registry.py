@@ -1,6 +1,9 @@
-"""The problem's own separators that a configuration asks for."""
+"""The separators that the settings can ask for."""
 
-from bnc import Schedule, Separator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import bnc
 from cpds.config import Config, user_entries
 from cpds.layout import Layout
 from cpds.plugins.loading import load_plugin
@@ -8,30 +11,46 @@ from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
 from cpds.separation.fractional import CycleSeparator
 
-Scheduled = tuple[str, Separator, Schedule]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
-def grid_separators(layout: Layout, config: Config) -> list[Scheduled]:
-    """The built-in families that are on and know the grid, each with name and schedule."""
-    entry, separators = config.entry, list[Scheduled]()
-    if entry.enabled:
-        separators.append(("entry", EntrySeparator(layout, entry.max_size, entry.max_steps), entry))
-        if entry.forts:
-            separators.append(("entry-forts", FortSeparator(layout), entry))
-    return separators + _cycle_separators(layout, config)
+def separator(name: str, layout: Layout, config: Config, mapper: Mapper = map) -> bnc.Separator:
+    """The built-in family of this name, whether it is on or not. `mapper` may share out its work."""
+    match name:
+        case "entry":
+            return EntrySeparator(
+                layout, config.entry.max_size, config.entry.max_steps, config.entry.min_violation
+            )
+        case "entry-forts":
+            return FortSeparator(layout)
+        case "efps":
+            return CycleSeparator(layout, config.efps)
+        case "lazy_rounding":
+            return bnc.LazyRounding(config.lazy_rounding.tries)
+        case "cliques":
+            return bnc.CliqueCuts()
+        case "mir":
+            return bnc.MirCuts(max_starts=config.mir.max_cuts)
+        case "gomory":
+            return bnc.GomoryCuts(config.gomory.max_cuts, config.gomory.max_length, 0)
+        case "regions":
+            return bnc.RegionCuts(config.regions.min_rows)
+        case "rounding":
+            return bnc.RoundingCuts(
+                config.rounding.multiples, config.rounding.max_length, config.rounding.max_coefficient
+            )
+    own = {"face": config.face, "modular": config.modular}[name]
+    limits = own.max_length, own.max_coefficient, own.first_length
+    return bnc.ModularCuts(own.moduli, name == "face", *limits, early_rounds=own.early_rounds, mapper=mapper)
 
 
-def optional_separators(layout: Layout, config: Config) -> list[Scheduled]:
+def optional_separators(layout: Layout, config: Config) -> list[tuple[str, bnc.Separator, bnc.Schedule]]:
     """Fractional EFPS separation if it is on, then the user's separators, each with name and schedule."""
-    own = [(entry.title, load_plugin(entry)(layout), entry) for entry in config.separators]
-    return [*_cycle_separators(layout, config), *own]
+    efps = [("efps", separator("efps", layout, config), config.efps)] if config.efps.enabled else []
+    return [*efps, *((entry.title, load_plugin(entry)(layout), entry) for entry in config.separators)]
 
 
 def check_separators(config: Config) -> None:
     """Refuse a user's separator or other plug-in that cannot be loaded, before any work is done."""
     for role, entry in user_entries(vars(config)):
         load_plugin(entry, role)
-
-
-def _cycle_separators(layout: Layout, config: Config) -> list[Scheduled]:
-    return [("efps", CycleSeparator(layout, config.efps), config.efps)] if config.efps.enabled else []

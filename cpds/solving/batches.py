@@ -8,11 +8,10 @@ import numpy as np
 
 import bnc
 from bnc.arrays import pointers
+from cpds.config.switches import Obstacle
 from cpds.heuristics.local_search import completed
 from cpds.instance import Instance
 from cpds.monitoring import Placement
-
-_BATCH_BUSES = 200  # an LP costs about as much to set up as one of this size does to solve
 
 
 @dataclass(eq=False)
@@ -26,24 +25,26 @@ class Batch:
     results: list[bnc.Result] = field(default_factory=list)
     size: tuple[int, int] = (0, 0)
     """Columns and rows of its model."""
+    obstacles: list[Obstacle] = field(default_factory=list)
+    """The settings that do not apply to its model."""
 
     @property
-    def status(self) -> str:
-        """Of its last search. One that never began had no time."""
-        return self.results[-1].status if self.results else "time_limit"
+    def is_cut_short(self) -> bool:
+        """Whether its last search ran out of time or work, or none began."""
+        return not self.results or self.results[-1].status in ("time_limit", "work_limit", "interrupted")
 
     @property
     def objective(self) -> float:
         return math.inf if self.placement is None else self.placement.cost(self.instance)
 
 
-def make_batches(parts: Sequence[Instance]) -> list[Batch]:
+def make_batches(parts: Sequence[Instance], most_buses: int) -> list[Batch]:
     """From small to large, each with a greedy placement."""
     groups: list[list[int]] = []
-    buses = _BATCH_BUSES
+    buses = most_buses
     for index in sorted(range(len(parts)), key=lambda index: parts[index].num_buses):
         buses += parts[index].num_buses
-        if buses > _BATCH_BUSES or not groups:
+        if buses > most_buses or not groups:
             groups.append([])
             buses = parts[index].num_buses
         groups[-1].append(index)

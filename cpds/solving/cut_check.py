@@ -6,12 +6,10 @@ assumption about what the engine derives from a cut, or about what a separator d
 """
 
 import math
-import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import bnc
-from bnc.jit import clock
 from cpds.config.schema import Config
 from cpds.errors import InvalidCutError
 from cpds.instance import Instance
@@ -21,12 +19,13 @@ from cpds.monitoring import Placement
 from cpds.plugins.guard import Guard
 from cpds.result import CutVerdict
 from cpds.solving.batches import Batch
+from cpds.solving.bounds import Totals, round_up
+from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
 from cpds.solving.scheduling import Hooks, solve_batches
-from cpds.solving.tally import Tally
 
-FIRST_SECONDS = 20.0
-"""The most time before the search, which may well stop at its root and never need a proof."""
+FIRST_EFFORT = 20.0
+"""The most seconds or work before the search, which may well stop at its root and never need a proof."""
 
 
 @dataclass
@@ -41,20 +40,20 @@ class Reference:
     def objective(self) -> float:
         return math.inf if self.placement is None else self.placement.cost(self.instance)
 
-    def improve(
-        self, seconds: float, interrupt: threading.Event, threads: int = 1, enough: float = math.inf
-    ) -> None:
+    def improve(self, limits: Limits, threads: int = 1, enough: float = math.inf) -> None:
         """Solve until the bound is `enough`."""
-        config = Config(time_limit=None if seconds == math.inf else max(seconds, 0.0), threads=threads)
-        tally = Tally(config, clock(), interrupt, False, enough)
-        plan = Plan.of(self.instance, config, self.placement, tally.is_over)
-        plan.begin(tally)
-        solve_batches(plan.batches, config, tally, Hooks())
+
+        def stop_if_enough(event: bnc.Event) -> None:
+            if round_up(event.bound) >= min(enough, event.objective):
+                limits.stop.set()
+
+        plan = Plan.of(self.instance, config := Config(threads=threads), self.placement, limits.is_over)
+        solve_batches(plan, config, limits, Hooks([Totals(plan, 0, stop_if_enough)]))
         self.placement, self.bound = plan.best(), max(self.bound, plan.bound)
 
 
 @dataclass
-class _Witnessed:
+class _CutRecorder:
     """Keeps a separator's cuts, for when a better point to hold them against turns up."""
 
     guard: Guard
@@ -62,28 +61,23 @@ class _Witnessed:
     cuts: list[bnc.Rows] = field(default_factory=list)
 
     def separate(self, point: bnc.Point) -> bnc.Rows | None:
-        if (cuts := self.guard.separate(point)) is not None:
+        if cuts := self.guard.separate(point):
             self.cuts.append(cuts)
         return cuts
 
 
 class CutCheck:
-    def __init__(self, batches: Sequence[Batch], config: Config, tally: Tally) -> None:
-        self._batches, self._config, self._tally = batches, config, tally
+    def __init__(self, batches: Sequence[Batch], config: Config, limits: Limits) -> None:
+        self._batches, self._config, self._limits = batches, config, limits
         self.is_on = bool(config.separators) and config.check_cuts.enabled
         self.verdict: CutVerdict | None = "passed" if self.is_on else "off" if config.separators else None
-        self._seconds = math.inf if config.check_seconds is None else config.check_seconds / 2
         self._references = [Reference(batch.instance, bound=batch.bound) for batch in batches]
-        self._witnessed: list[list[_Witnessed]] = [[] for _ in batches]
+        self._recorders: list[list[_CutRecorder]] = [[] for _ in batches]
 
-    def prepare(self) -> None:
-        if not self.is_on or not self._batches or self._tally.stop.is_set():
-            return
-        self._tally.say("solving with the default settings first, to check your cuts")
-        seconds = self._config.check_cuts.time_limit
-        self._improve(
-            dict.fromkeys(range(len(self._batches)), math.inf), seconds or min(self._seconds, FIRST_SECONDS)
-        )
+    def prepare(self, say: Callable[[str], None]) -> None:
+        if self.is_on and self._batches and not self._limits.stop.is_set():
+            say("solving with the default settings first, to check your cuts")
+            self._improve(dict.fromkeys(range(len(self._batches)), math.inf), FIRST_EFFORT)
 
     def guarded(
         self, separator: bnc.Separator, name: str, formulation: Formulation, part: int
@@ -93,8 +87,8 @@ class CutCheck:
         guard = Guard(separator, name, formulation.layout, formulation.model.num_columns, x)
         if not self.is_on or reference.bound == reference.objective:
             return guard
-        self._witnessed[part].append(witnessed := _Witnessed(guard, formulation))
-        return witnessed
+        self._recorders[part].append(recorder := _CutRecorder(guard, formulation))
+        return recorder
 
     def confirm(self) -> None:
         """Lower each batch's bound to what the default solver proves, or raise if it refutes it."""
@@ -106,11 +100,11 @@ class CutCheck:
             for i, (batch, known) in enumerate(pairs)
             if known.bound < batch.bound <= known.objective
         }
-        self._improve(claims, self._seconds)
+        self._improve(claims, math.inf)
         for part, (batch, reference) in enumerate(pairs):
             if reference.placement is not None:
                 self._refute(part, reference.placement)
-            if batch.bound > reference.bound:
+            if batch.bound > reference.bound and any(entry.cuts for entry in self._recorders[part]):
                 batch.bound, self.verdict = reference.bound, "unproved"
         if self.verdict == "unproved":
             warn(
@@ -118,20 +112,26 @@ class CutCheck:
                 "reported: raise check_cuts.time_limit, or set check_cuts=false if the cuts are valid"
             )
 
-    def _improve(self, wanted_bounds: dict[int, float], seconds: float) -> None:
-        """Batches come from small to large, and each may use half of the time left; the last one all."""
-        deadline = clock() + seconds
-        with self._tally.off_the_clock():
-            for later, (part, enough) in zip(
-                reversed(range(len(wanted_bounds))), wanted_bounds.items(), strict=True
-            ):
-                share = (deadline - clock()) / (2 if later else 1)
-                self._references[part].improve(share, self._tally.interrupt, self._config.threads, enough)
+    def _improve(self, wanted_bounds: dict[int, float], most: float) -> None:
+        """Batches come from small to large, and each may use half of what is left; the last one all."""
+        config, interrupt = self._config, self._limits.interrupt
+        seconds = math.inf if config.check_seconds is None else config.check_seconds / 2
+        if config.check_cuts.time_limit is not None:
+            budget = Limits(seconds)
+        elif config.work_limit is None:
+            budget = Limits(min(seconds, most))
+        else:
+            budget = Limits(seconds, min(config.work_limit, most))
+        with self._limits.off_the_clock():
+            for part, enough in wanted_bounds.items():
+                limits = Limits(*budget.portion(1 if part == max(wanted_bounds) else 0.5), interrupt)
+                self._references[part].improve(limits, config.threads, enough)
+                budget.spend(limits.work)
 
     def _refute(self, part: int, placement: Placement) -> None:
         batch = self._batches[part]
         is_missed = batch.bound > placement.cost(batch.instance)
-        for entry in self._witnessed[part]:
+        for entry in self._recorders[part]:
             if is_missed or not entry.guard.reads_lp:
                 entry.guard.hold(bnc.Rows.stack(entry.cuts), entry.formulation.encode(placement))
         if is_missed:

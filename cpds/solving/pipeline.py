@@ -3,7 +3,6 @@
 import math
 import numbers
 import os
-import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import EllipsisType
@@ -11,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+import bnc
 from bnc.interrupt import stop_on_interrupt
-from bnc.jit import clock
 from bnc.lp import backend
 from cpds.config import Config, make_config, read_config, to_dict
-from cpds.config.layers import idle_settings
+from cpds.config.switches import Obstacle, idle_settings, obstacles, overruled
 from cpds.costs import NO_CERTIFICATE
 from cpds.errors import InputError
 from cpds.heuristics.greedy import attempt
@@ -28,16 +27,18 @@ from cpds.io.values import cost
 from cpds.monitoring import Placement, calculate
 from cpds.plugins.registration import UserPlugins
 from cpds.reductions import unmonitorable
-from cpds.result import COSTS_VERSION, CutVerdict, Result, Status
+from cpds.result import COSTS_VERSION, Result, Status
 from cpds.separation import check_separators
-from cpds.solving.assembly import Attachment
+from cpds.solving.bounds import Totals, is_within
 from cpds.solving.cut_check import CutCheck
+from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
+from cpds.solving.progress import Progress
 from cpds.solving.scheduling import Hooks, solve_batches
+from cpds.solving.setup import Attachment
 from cpds.solving.start import read_start
 from cpds.solving.statistics import engine_statistics, statistics
-from cpds.solving.tally import Tally
-from cpds.solving.tree import TreeRecorder
+from cpds.solving.trace import Trace
 
 
 def solve(
@@ -96,8 +97,8 @@ def prepare(
     parameters = make_config(layer, options)
     check_separators(parameters)
     backend(parameters.lp)
-    for family, keys in idle_settings(parameters).items():
-        warn(f"{', '.join(keys)} has no effect, since {family} is off: set {family}=true")
+    for message in idle_settings(parameters, list(obstacles(parameters))):
+        warn(message)
     loaded = load(network, **reading)
     if k is ... and not loaded.instance.has_types:
         raise InputError("k is missing: give the channels of a PMU (None is unlimited), or types")
@@ -117,20 +118,26 @@ def run(
 ) -> Result:
     instance = loaded.instance.with_k(k)
     known = None if start is None else read_start(instance, start)
-    known_bound, tree = _in_units(instance, lower_bound), TreeRecorder()
+    known_bound, limits = _in_units(instance, lower_bound), Limits(config.time_limit, config.work_limit)
     certifier = _certifier(certificate, instance, config, known_bound)
-    hooks = Hooks([*attachments, *[tree] * config.trace], certifier and certifier.witness)
-    tally = Tally(config, clock(), threading.Event(), log, unit=instance.unit)
-    with stop_on_interrupt(tally.interrupt):
+    hooks, progress = (
+        Hooks(attachments, certifier and certifier.witness),
+        Progress(limits, instance.unit, log),
+    )
+    with stop_on_interrupt(limits.interrupt):
         dark = unmonitorable(instance)
-        plan = None if len(dark) else Plan.of(instance, config, known, tally.is_over)
-        verdict = None if plan is None else search(plan, config, tally, hooks, known_bound)
+        plan = None if len(dark) else Plan.of(instance, config, known, limits.is_over)
+        records = {} if plan is None else search(plan, config, limits, progress, hooks, known_bound)
         best, bound = (None, math.inf) if plan is None else (plan.best(), max(plan.bound, known_bound))
-        stats = statistics(plan, tally)
+        stats = statistics(plan, limits)
         if plan is None or bound == math.inf:
             outcome = _infeasible(instance, dark if len(dark) else _left_dark(instance))
         else:
-            outcome = _outcome(plan, best, bound, tally, verdict)
+            outcome = _outcome(plan, best, bound, progress)
+            is_cut_short = records["cut_check"] == "unproved" or any(b.is_cut_short for b in plan.batches)
+            objective = math.inf if best is None else best.cost(instance)
+            outcome["status"] = _status(bound, objective, config, limits, is_cut_short)
+            _warn_of_idle_settings(plan, config, certifier.obstacles if certifier else [])
         if certifier:
             stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
     if instance.costs:
@@ -138,31 +145,50 @@ def run(
         outcome |= {"format_version": COSTS_VERSION, "pmu_types": placed}
     return Result(
         k=k,
-        seconds=round(tally.seconds, 4),
+        seconds=round(limits.seconds, 4),
         stats=stats,
-        progress=tally.progress,
-        trace=tally.trace,
-        tree=tree.nodes,
-        cut_check=verdict,
+        progress=progress.entries,
         config=to_dict(config),
         network=loaded.record,
+        **records,
         **outcome,
     )
 
 
-def search(plan: Plan, config: Config, tally: Tally, hooks: Hooks, known_bound: int = 0) -> CutVerdict | None:
-    """Search the batches, with the user's plug-ins. The answer is what became of the check of their cuts."""
+def search(
+    plan: Plan, config: Config, limits: Limits, progress: Progress, hooks: Hooks, known_bound: int = 0
+) -> dict[str, Any]:
+    """Search the batches, with the user's plug-ins. Returns the result's `cut_check`, `trace` and `tree`."""
+
+    def follow(event: bnc.Event) -> None:
+        progress.notify(event)
+        if is_within(config.gap_limit, event.bound, event.objective):
+            limits.stop.set()
+
     parts, whole = plan.simplified.parts, plan.instance
     left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
-    tally.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
-    check = CutCheck(plan.batches, config, tally)
-    plugins = UserPlugins(config, check)
-    plan.begin(tally, known_bound)
-    check.prepare()
-    solve_batches(plan.batches, config, tally, replace(hooks, attachments=[*hooks.attachments, plugins]))
+    progress.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
+    progress.say(*overruled(config) if progress.has_log else ())
+    check, totals = CutCheck(plan.batches, config, limits), Totals(plan, known_bound, follow)
+    plugins, trace = UserPlugins(config, check.guarded), Trace(totals, limits)
+    check.prepare(progress.say)
+    attachments: list[Attachment] = [*hooks.attachments, plugins, totals, *[trace] * config.trace]
+    solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
     check.confirm()
     plugins.warn_of_idle(has_parts=bool(plan.batches))
-    return check.verdict
+    return {"cut_check": check.verdict, "trace": trace.rounds, "tree": trace.nodes}
+
+
+def _warn_of_idle_settings(plan: Plan, config: Config, everywhere: Sequence[Obstacle]) -> None:
+    """Of those that apply to no part of this instance. `prepare` has warned of those that apply to none."""
+    everywhere = [
+        *everywhere,
+        *[Obstacle("reductions.twin_leaves reductions.chain_pieces", "there are costs")]
+        * bool(plan.instance.costs),
+    ]
+    parts = [everywhere + batch.obstacles for batch in plan.batches if batch.results] or [everywhere]
+    for message in idle_settings(config, *parts, besides=list(obstacles(config))):
+        warn(message)
 
 
 def _in_units(instance: Instance, bound: float) -> int:
@@ -182,35 +208,33 @@ def _certifier(path: FilePath | None, instance: Instance, config: Config, known_
     return Certifier(path, config, known_bound)
 
 
-def _outcome(
-    plan: Plan, best: Placement | None, bound: float, tally: Tally, verdict: CutVerdict | None
-) -> dict[str, Any]:
+def _outcome(plan: Plan, best: Placement | None, bound: float, progress: Progress) -> dict[str, Any]:
     objective = math.inf if best is None else best.cost(plan.instance)
     stated_bound = plan.instance.amount(round(bound))
     if best is not None and bound > objective:  # the plan has checked its own bound
         raise InputError(
             f"lower_bound is {stated_bound}, but there is a placement of {best.worth(plan.instance)}"
         )
-    tally.finish(bound, objective)
+    progress.finish(bound, objective)
     if plan.batches:
-        tally.say(f"\n{engine_statistics(plan.batches).table()}\n")
-    is_late = verdict == "unproved" or any(batch.status == "time_limit" for batch in plan.batches)
+        progress.say(f"\n{engine_statistics(plan.batches).table()}\n")
     return {
-        "status": _status(bound, objective, tally, is_late),
         "objective": None if best is None else plan.instance.amount(round(objective)),
         "lower_bound": stated_bound,
         "placement": {} if best is None else labelled(plan.instance, best),
     }
 
 
-def _status(bound: float, objective: float, tally: Tally, is_late: bool) -> Status:
+def _status(bound: float, objective: float, config: Config, limits: Limits, is_cut_short: bool) -> Status:
     if bound == objective:
         return "optimal"
-    if tally.is_close_enough(bound, objective):
+    if is_within(config.gap_limit, bound, objective):
         return "gap_limit"
-    if tally.interrupt.is_set():
+    if limits.interrupt.is_set():
         return "interrupted"
-    return "time_limit" if is_late else "node_limit"
+    if not is_cut_short:
+        return "node_limit"
+    return "work_limit" if limits.is_bound_by_work else "time_limit"
 
 
 def _infeasible(instance: Instance, dark: Iterable[int]) -> dict[str, Any]:

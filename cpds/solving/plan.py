@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,7 +12,8 @@ from cpds.monitoring import Placement, faults
 from cpds.reductions import Simplified, simplify
 from cpds.solving.batches import Batch, make_batches, placements_of
 from cpds.solving.start import carry_into
-from cpds.solving.tally import Tally
+
+_WORK_PER_PLAN, _WORK_PER_LINE = 0.005, 3e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +32,17 @@ class Plan:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> Plan:
         simplified = simplify(instance, config, should_stop)
-        batches = make_batches(simplified.parts)
+        batches = make_batches(simplified.parts, config.decomposition.batch_buses)
         for batch in batches:
             check_size(batch.instance, config)
         if known is not None and not should_stop():
             carry_into(batches, instance, known, known.cost(instance) - simplified.offset)
         return Plan(instance, simplified, batches, known)
 
-    def begin(self, tally: Tally, known_bound: int = 0) -> None:
-        ranges = [(int(batch.bound), batch.objective) for batch in self.batches]
-        known_objective = math.inf if self.known is None else self.known.cost(self.instance)
-        tally.begin(self.simplified.offset, ranges, known_bound, known_objective)
+    @property
+    def work(self) -> float:
+        """Of the reductions and the greedy placements, judged by the size of the instance."""
+        return _WORK_PER_PLAN + _WORK_PER_LINE * self.instance.num_lines
 
     @property
     def bound(self) -> float:

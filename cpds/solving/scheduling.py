@@ -1,4 +1,4 @@
-"""Sharing the time limit and the threads among the batches of parts."""
+"""Sharing the limits and the threads among the batches of parts."""
 
 import math
 import threading
@@ -11,25 +11,26 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Floats, Ints
-from bnc.jit import clock
 from cpds.config.schema import Config
 from cpds.config.search import HeuristicSettings
+from cpds.heuristics.catalogue import add_heuristics
 from cpds.instance import Instance
 from cpds.models import Formulation, build
 from cpds.models.size import seconds_to_build
 from cpds.monitoring import Placement
-from cpds.solving.assembly import Attachment, make_solver
 from cpds.solving.batches import Batch
-from cpds.solving.crew import Crew
-from cpds.solving.improvement import add_closers
+from cpds.solving.helpers import HelperThreads
+from cpds.solving.limits import Limits, WorkMeter
 from cpds.solving.plan import Plan
-from cpds.solving.statistics import engine_statistics
-from cpds.solving.tally import Tally
+from cpds.solving.setup import Attachment, make_solver, part_obstacles
 
-_MIN_TIME_SHARE = 0.2
+_MIN_SHARE = 0.2  # of what is left: a small batch can be as hard as a large one
 _GRACE = 0.1  # seconds; a model this quick to build is built even at the limit, so that its size is known
-_DOMINANT_SHARE = 0.8
-_WINDOW_NODES = 3
+_DOMINANT_SHARE = 0.8  # of the buses: with such a batch, the others cannot keep a second thread busy
+_SUBPROBLEM_NODES = 3  # a subproblem that needs a tree was chosen too large
+_SUBPROBLEM_HEURISTICS = HeuristicSettings(
+    windows=False, merging=False, local_search_late_share=1, diving_columns=None
+)
 
 
 @dataclass(frozen=True)
@@ -40,55 +41,52 @@ class Hooks:
     witness: Callable[[Batch, Formulation], bnc.Witness] | None = None
 
 
-def solve_batches(batches: Sequence[Batch], config: Config, tally: Tally, hooks: Hooks) -> None:
-    """Each batch gets a share of the time left; those that run out of it share what the others leave."""
-    pending = list(range(len(batches)))
-    while pending and not tally.stop.is_set():
-        jobs = [_Job(batches[index], index, config, tally, hooks) for index in pending]
-        buses = np.array([batches[index].instance.num_buses for index in pending])
+def solve_batches(plan: Plan, config: Config, limits: Limits, hooks: Hooks) -> None:
+    """Each batch gets a share of the limits; those that run out of it share what the others leave."""
+    limits.spend(plan.work)
+    pending = dict(enumerate(plan.batches))
+    while pending and not limits.stop.is_set():
+        jobs = [_Job(batch, index, config, limits, hooks) for index, batch in pending.items()]
+        buses = np.array([batch.instance.num_buses for batch in pending.values()])
         if config.threads > 1 and config.model == "strong":
-            _run_with_crew(jobs, buses, config, tally)
+            _run_with_helpers(jobs, buses, config, limits)
         elif config.threads > 1 and buses[-1] > _DOMINANT_SHARE * buses.sum():
-            _run_all(_timed(jobs, buses, 1)[:-1], config.threads, tally)
-            _run_all(
-                [partial(jobs[-1].run, 1, racer=racer) for racer in range(config.threads)],
-                config.threads,
-                tally,
-            )
+            racers = [partial(jobs[-1].run, 1, racer=racer) for racer in range(config.threads)]
+            _run_all(_with_shares(jobs, buses, 1)[:-1], config.threads, limits)
+            _run_all(racers, config.threads, limits)
         else:
-            _run_all(_timed(jobs, buses, config.threads), config.threads, tally)
-        pending = [
-            i
-            for i in pending
-            if batches[i].status == "time_limit"
-            and tally.seconds_left > seconds_to_build(batches[i].instance, config)
-        ]
+            _run_all(_with_shares(jobs, buses, config.threads), config.threads, limits)
+        pending = {
+            index: batch
+            for index, batch in pending.items()
+            if batch.is_cut_short and limits.seconds_left > seconds_to_build(batch.instance, config)
+        }
 
 
-def _timed(
-    jobs: Sequence["_Job"], buses: Ints, lanes: int, crew: Crew | None = None
+def _with_shares(
+    jobs: Sequence["_Job"], buses: Ints, threads: int, helpers: HelperThreads | None = None
 ) -> list[Callable[[], None]]:
-    """With shares of the time that suit this order."""
-    shares = np.clip(lanes * buses / np.cumsum(buses[::-1])[::-1], _MIN_TIME_SHARE, 1).tolist()
-    return [partial(job.run, share, crew) for job, share in zip(jobs, shares, strict=True)]
+    """Each job's share is of what the jobs before it have left."""
+    shares = np.clip(threads * buses / np.cumsum(buses[::-1])[::-1], _MIN_SHARE, 1).tolist()
+    return [partial(job.run, share, helpers) for job, share in zip(jobs, shares, strict=True)]
 
 
-def _run_with_crew(jobs: Sequence["_Job"], buses: Ints, config: Config, tally: Tally) -> None:
-    """The largest batch begins at once. Threads that find no batch left join the crew."""
-    crew = Crew(len(jobs))
-    runs = _timed(jobs[-1:], buses[-1:], 1, crew) + _timed(jobs[:-1], buses[:-1], config.threads - 1, crew)
-    members = [
-        partial(crew.serve, np.random.default_rng([config.seed, n])) for n in range(config.threads - 1)
-    ]
-    _run_all([*(partial(crew.attend, run) for run in runs), *members], config.threads, tally)
+def _run_with_helpers(jobs: Sequence["_Job"], buses: Ints, config: Config, limits: Limits) -> None:
+    """The largest batch begins at once. Threads that find no batch left become helpers."""
+    helpers, others = HelperThreads(len(jobs)), config.threads - 1
+    runs = _with_shares(jobs[-1:], buses[-1:], 1, helpers) + _with_shares(
+        jobs[:-1], buses[:-1], others, helpers
+    )
+    serving = [partial(helpers.serve, np.random.default_rng([config.seed, n])) for n in range(others)]
+    _run_all([*(partial(helpers.attend, run) for run in runs), *serving], config.threads, limits)
 
 
-def _run_all(jobs: Sequence[Callable[[], None]], threads: int, tally: Tally) -> None:
+def _run_all(jobs: Sequence[Callable[[], None]], threads: int, limits: Limits) -> None:
     def run(job: Callable[[], None]) -> None:
         try:
             job()
         except BaseException:
-            tally.stop.set()
+            limits.stop.set()
             raise
 
     with ThreadPoolExecutor(threads) as pool:
@@ -100,40 +98,35 @@ class _Job:
 
     accepts_approximate = True
 
-    def __init__(self, batch: Batch, index: int, config: Config, tally: Tally, hooks: Hooks) -> None:
-        self._batch, self._index, self._config, self._tally = batch, index, config, tally
+    def __init__(self, batch: Batch, index: int, config: Config, limits: Limits, hooks: Hooks) -> None:
+        self._batch, self._index, self._config, self._limits = batch, index, config, limits
         self._hooks, self._lock = hooks, threading.Lock()
         self._best: tuple[float, Floats | None] = math.inf, None
 
-    def run(self, time_share: float, crew: Crew | None = None, racer: int | None = None) -> None:
-        batch, tally, crew = self._batch, self._tally, crew or Crew()
+    def run(self, share: float, helpers: HelperThreads | None = None, racer: int | None = None) -> None:
+        batch, limits, hooks, helpers = self._batch, self._limits, self._hooks, helpers or HelperThreads()
         config = replace(self._config, seed=self._config.seed + racer) if racer else self._config
-        if seconds_to_build(batch.instance, config) > tally.seconds_left + _GRACE:
+        if seconds_to_build(batch.instance, config) > limits.seconds_left + _GRACE:
             return
         formulation = build(batch.instance, config)
         batch.size = formulation.model.num_columns, len(formulation.model.rows)
-        if tally.is_over():
+        batch.obstacles = list(part_obstacles(formulation, config))
+        if limits.is_over():
             return
         solver = make_solver(
-            formulation,
-            config,
-            tally.seconds_left * time_share,
-            self._hooks.attachments,
-            self._index,
-            crew.map,
+            formulation, config, limits.portion(share), hooks.attachments, self._index, helpers.map
         )
-        chores = add_closers(solver, formulation, config, partial(_solve_window, config), crew)
-        solver.add_observer(tally.observer(self._index))
+        heuristics = add_heuristics(solver, formulation, config, self._solve_subproblem, helpers.wake)
+        solver.add_observer(WorkMeter(limits))
         if racer is not None:
             solver.add_observer(self)
             solver.add_heuristic(self, name="other-threads")
-        start = None if batch.placement is None else formulation.encode(batch.placement)
-        with crew.employed(chores):
+        with helpers.running(heuristics):
             result = solver.solve(
-                start=start,
+                start=None if batch.placement is None else formulation.encode(batch.placement),
                 known_bound=batch.bound if batch.results else -math.inf,
-                stop=tally.stop,
-                witness=self._hooks.witness(batch, formulation) if self._hooks.witness else None,
+                stop=limits.stop,
+                witness=hooks.witness(batch, formulation) if hooks.witness else None,
             )
         with self._lock:
             batch.results.append(result)
@@ -141,7 +134,7 @@ class _Job:
             if result.x is not None and result.objective < batch.objective:
                 batch.placement = formulation.layout.decode(result.x)
         if result.status == "infeasible":
-            tally.stop.set()
+            limits.stop.set()
 
     def notify(self, event: bnc.Event) -> None:
         with self._lock:
@@ -151,29 +144,14 @@ class _Job:
     def propose(self, point: bnc.Point) -> Floats | None:
         return self._best[1]
 
-
-def _solve_window(
-    config: Config, window: Instance, seed: int, is_enough: Callable[[bnc.Point], bool]
-) -> tuple[Placement | None, int]:
-    """With the default settings, whatever the search around it is studying."""
-    heuristics = HeuristicSettings(windows=False, merging=False)
-    config = Config(lp=config.lp, node_limit=_WINDOW_NODES, seed=seed, heuristics=heuristics)
-    plan, tally = Plan.of(window, config), Tally(config, clock(), threading.Event(), log=False)
-    plan.begin(tally)
-    solve_batches(plan.batches, config, tally, Hooks([_Leash(is_enough, tally.stop)]))
-    return plan.best(), engine_statistics(plan.batches).work
-
-
-@dataclass(frozen=True)
-class _Leash:
-    is_enough: Callable[[bnc.Point], bool]
-    stop: threading.Event
-
-    accepts_approximate = True
-
-    def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
-        solver.add_heuristic(self)
-
-    def propose(self, point: bnc.Point) -> None:
-        if self.is_enough(point):
-            self.stop.set()
+    def _solve_subproblem(
+        self, grid: Instance, rng: np.random.Generator, ticks: float
+    ) -> tuple[Placement | None, float]:
+        """For a heuristic, with the default settings, whatever the search around it is studying."""
+        seed = int(rng.integers(2**31))
+        config = Config(
+            lp=self._config.lp, node_limit=_SUBPROBLEM_NODES, seed=seed, heuristics=_SUBPROBLEM_HEURISTICS
+        )
+        limits = Limits(self._limits.seconds_left, ticks / bnc.TICKS_PER_UNIT, self._limits.stop)
+        solve_batches(plan := Plan.of(grid, config), config, limits, Hooks())
+        return plan.best(), limits.work * bnc.TICKS_PER_UNIT

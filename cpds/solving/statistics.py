@@ -5,8 +5,8 @@ from typing import Any
 
 import bnc
 from cpds.solving.batches import Batch
+from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
-from cpds.solving.tally import Tally
 
 
 def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
@@ -19,9 +19,13 @@ def engine_statistics(batches: list[Batch]) -> bnc.Statistics:
     return total
 
 
-def statistics(plan: Plan | None, tally: Tally) -> dict[str, Any]:
+def statistics(plan: Plan | None, limits: Limits) -> dict[str, Any]:
     simplified, batches = (plan.simplified, plan.batches) if plan else (None, [])
     engine = engine_statistics(batches)
+    roots = {result.root_algorithm for batch in batches for result in batch.results}
+
+    def named(kind: str) -> list[str]:
+        return [name for name, record in engine.plugins.items() if record.kind == kind and name != "pool"]
 
     def total_bound(name: str) -> float | None:
         bounds = [getattr(batch.results[0], name) if batch.results else math.nan for batch in batches]
@@ -37,14 +41,21 @@ def statistics(plan: Plan | None, tally: Tally) -> dict[str, Any]:
         "root_bound": total_bound("root_bound"),
         "lp_bound": total_bound("lp_bound"),
         "lp_iterations": engine.lp_iterations,
+        "first_order_steps": engine.first_order_steps,
+        "root_algorithm": "first-order" if "first-order" in roots else next(iter(roots), None),
+        "work": round(limits.work, 6),
         "lp_seconds": round(engine.lp_seconds, 4),
-        **({"check_seconds": round(tally.seconds_off, 4)} if tally.seconds_off else {}),
+        **({"check_seconds": round(limits.seconds_off, 4)} if limits.seconds_off else {}),
         "restarts": engine.restarts,
         "splits": engine.splits,
         "parts": len(simplified.parts) if simplified else 0,
         "reductions": simplified.stats if simplified else {},
-        "plugins": {
-            name: vars(record) | {"seconds": round(record.seconds, 4), "gain": round(record.gain, 4)}
-            for name, record in engine.plugins.items()
-        },
+        "families": named("separator"),
+        "heuristics": named("heuristic"),
+        "plugins": {name: _figures(record) for name, record in engine.plugins.items()},
     }
+
+
+def _figures(record: Any) -> dict[str, Any]:
+    figures = {"seconds": record.seconds, "gain": record.gain, "work": record.work / bnc.TICKS_PER_UNIT}
+    return vars(record) | {name: round(value, 4) for name, value in figures.items()}

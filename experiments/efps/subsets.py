@@ -19,7 +19,7 @@ from cpds.models import Formulation, build, families
 from cpds.models.last_bus import last_bus_rows
 from cpds.reductions import simplify
 from cpds.separation.entry_lazy import LazyEntryCuts
-from cpds.solving.assembly import make_solver
+from cpds.solving.setup import make_solver
 
 
 def with_subsets(grid: Instance, config: Config) -> Formulation:
@@ -64,7 +64,7 @@ def root(instance: Instance, config: Config, subsets: bool) -> Answer:
     stats = {"lp_bound": float(simplified.offset), "root_bound": float(simplified.offset), "variables": 0}
     for part in simplified.parts:
         formulation = (with_subsets if subsets else build)(part, config)
-        result = make_solver(formulation, config, math.inf).solve()
+        result = make_solver(formulation, config).solve()
         stats["lp_bound"] += result.lp_bound
         stats["root_bound"] += result.root_bound
         stats["variables"] += formulation.model.num_columns

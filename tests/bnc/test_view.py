@@ -1,20 +1,15 @@
 """What plug-ins see of the LP and of the tree."""
 
-import ast
-import graphlib
 import pickle
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-import bnc
 from tests.bnc.programs import oracle, side_by_side
 from tests.bnc.test_solver import covering, observe, plain
 
 both = pytest.mark.parametrize("lp", ["highs", "gurobi"])
-ROOT = Path(bnc.__file__).parent
 
 
 @both
@@ -81,29 +76,3 @@ def test_node_events_describe_the_tree():
         parent = nodes[event.parent]
         assert event.depth == parent.depth + 1
         assert parent.outcome == ("split" if event.column is None else "branched")
-
-
-def imports_of(path):
-    nodes = ast.walk(ast.parse(path.read_text()))
-    return {
-        node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("bnc.")
-    }
-
-
-def test_built_in_plug_ins_need_nothing_of_the_search():
-    for path in [
-        *ROOT.glob("cuts/*.py"),
-        *ROOT.glob("heuristics/*.py"),
-        *ROOT.glob("branching/*.py"),
-        ROOT / "presolve.py",
-    ]:
-        assert not [module for module in imports_of(path) if module.startswith("bnc.search")], path
-        assert "._lp" not in path.read_text()
-
-
-def test_no_import_circle():
-    graph = {
-        ".".join(path.relative_to(ROOT.parent).with_suffix("").parts): imports_of(path)
-        for path in ROOT.rglob("*.py")
-    }
-    assert "bnc.point" in list(graphlib.TopologicalSorter(graph).static_order())

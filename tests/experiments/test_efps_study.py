@@ -10,12 +10,10 @@ import bnc
 from cpds.campaign import dry_run, read_runs
 from cpds.campaign.spec import read_campaign
 from cpds.config import make_config
+from cpds.config.switches import families
 from cpds.instance import Instance
 from cpds.io import load
-from cpds.layout import Layout
 from cpds.models import build
-from cpds.separation.registry import grid_separators
-from cpds.solving.generic import generic_separators
 from experiments.efps import cpu_limit, subsets, summarise
 from tests.oracle import brute_force, random_instance
 
@@ -40,9 +38,8 @@ def test_the_stored_results_are_those_of_the_campaign_file(name):
 @pytest.mark.parametrize("name", ["root", "everywhere", "variants"])
 def test_no_cut_family_is_left_on_where_none_is_meant(name):
     setup = read_campaign(on_a_named_case(name)).setups[0]
-    config, layout = make_config(setup.settings), Layout.of(load("case14").instance.with_k(1))
     assert setup.name.startswith("none")
-    assert [*grid_separators(layout, config), *generic_separators(config)] == []
+    assert families(make_config(setup.settings)) == []
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGPROF"), reason="needs POSIX timers")

@@ -72,7 +72,7 @@ def test_no_bound_is_reported_that_the_default_solver_does_not_confirm(separator
 
 
 def test_a_cut_is_named_once_a_late_reference_refutes_it(monkeypatch):
-    monkeypatch.setattr("cpds.solving.cut_check.CutCheck.prepare", lambda _: None)
+    monkeypatch.setattr("cpds.solving.cut_check.CutCheck.prepare", lambda *_: None)
     with pytest.raises(cpds.InvalidCutError, match="forgets_y gave an invalid cut"):
         cpds.solve("case57", 2, separators=[mistakes.forgets_y], **PLAIN)
     result = cpds.solve("case57", 2, separators=[mistakes.forks], **PLAIN)

@@ -6,17 +6,19 @@ from collections import Counter
 import pytest
 
 import cpds
-from bnc.cuts import regions
-from bnc.search import root
-from bnc.strategies import first_order as approach
-from bnc.strategies import region_search as settling
-from cpds.solving import generic
 from cpds.verify import verify
 from tests.oracle import brute_force, random_instance
 from tests.solving.support import areas, mesh
 
 SCALE = int(os.environ.get("CPDS_TEST_SCALE", "1"))
-SEARCH_ONLY = {"reductions": False, "search.exhaustion": False}
+SEARCH_ONLY = {
+    "reductions": False,
+    "search.exhaustion": False,
+    "large_roots.min_columns": 1,
+    "regions.min_rows": 2,
+    "region_search": {"enabled": True, "min_columns": 3, "trial_share": 0.7, "slow_gain": 1000},
+}
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
 # Weak cuts leave the regions something to do, and poor incumbents make their searches find solutions.
 VARIANTS = [
     {},
@@ -26,16 +28,6 @@ VARIANTS = [
     {"heuristics": False, "face": False, "regions": False},
 ]
 SIMPLEX_ONLY = {"search.first_order": False, "regions": False, "heuristics.merging": False}
-
-
-@pytest.fixture(autouse=True)
-def eager(monkeypatch):
-    monkeypatch.setattr(generic, "_FIRST_ORDER_COLUMNS", 1)
-    monkeypatch.setattr(regions, "_MIN_ROWS", 2)
-    monkeypatch.setattr(settling, "_SMALL", 3)
-    monkeypatch.setattr(settling, "_LARGEST_GUESS", 0.7)
-    monkeypatch.setattr(approach, "_SETTLING_PACE", float("inf"))
-    monkeypatch.setattr(approach.Approach, "_pace", lambda loop, *_: 1 if len(loop.bounds) < 8 else 0)
 
 
 def kept(result):
@@ -63,16 +55,15 @@ def test_the_optimum_is_that_of_the_simplex_method():
     assert used["regions"] and used["region-search"]
 
 
-def test_a_root_that_drops_its_cuts_keeps_its_optimum(monkeypatch):
-    monkeypatch.setattr(root, "_ASTRAY", (0, float("inf")))
-    monkeypatch.setattr(root, "_RESTART_SHARE", 2)
-    restarts = []
+def test_a_root_that_drops_its_cuts_keeps_its_optimum():
+    restarts, fresh = [], {"large_roots.min_fresh_gap": 0, "large_roots.max_fresh_gap": 1000}
+    fresh |= {"search.restart_share": 1, "search.splitting": False}
     for seed in range(8 * SCALE):
         grid = areas(seed, 4, 12)
-        result = cpds.solve(grid, 2, config=SEARCH_ONLY | VARIANTS[2] | {"search.splitting": False})
+        result = cpds.solve(grid, 2, config=SEARCH_ONLY | VARIANTS[2] | fresh)
         assert result.objective == result.lower_bound == cpds.solve(grid, 2, config=SIMPLEX_ONLY).objective
         restarts.append(result.stats["restarts"])
-    assert max(restarts) >= root._FRESH_STARTS
+    assert max(restarts) >= 3
 
 
 def test_costs_keep_their_optimum():
@@ -100,11 +91,10 @@ def test_a_seed_repeats_its_run():
     assert (first.placement, first.stats["root_bound"]) == (again.placement, again.stats["root_bound"])
 
 
-@pytest.mark.parametrize("settings", [{"efps": True}, {"node_limit": 1}, {"search.first_order": False}])
-def test_studies_of_cuts_get_exact_optima(monkeypatch, settings):
-    monkeypatch.setattr(approach.Approach, "__init__", lambda *_: pytest.fail("approximate rounds began"))
-    settings = settings | {"heuristics.merging": False, "heuristics.windows": False}
-    assert cpds.solve(areas(0, 3, 9), 2, config=SEARCH_ONLY | settings).stats["lp_iterations"]
+@pytest.mark.parametrize("settings", [{"model": "efps"}, {"node_limit": 1}, {"search.first_order": False}])
+def test_studies_of_cuts_get_exact_optima(settings):
+    stats = cpds.solve(areas(0, 3, 9), 2, config=SEARCH_ONLY | settings).stats
+    assert (stats["root_algorithm"], stats["first_order_steps"]) == ("simplex", 0) and stats["lp_iterations"]
 
 
 def test_the_nodes_of_regions_hang_in_the_tree():

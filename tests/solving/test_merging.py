@@ -32,10 +32,14 @@ def test_the_best_mixture_is_valid_and_no_worse_than_any_placement_in_it():
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_merging_alone_improves_the_placement_and_repeats(monkeypatch, seed):
-    monkeypatch.setattr(merging, "_PATIENCE", 0)
-    monkeypatch.setattr(merging, "_PATIENCE_PER_ENTRY", 0)
-    heuristics = {"local_search": False, "diving": False, "windows": False, "merging_effort": 5}
+def test_merging_alone_improves_the_placement_and_repeats(seed):
+    heuristics = {
+        "local_search": False,
+        "diving": False,
+        "windows": False,
+        "merging_effort": 5,
+        "merging_delay": 0,
+    }
     first, again = (
         cpds.solve(mesh(seed), 2, heuristics=heuristics, node_limit=1, face=False, modular=False)
         for _ in range(2)
@@ -44,7 +48,7 @@ def test_merging_alone_improves_the_placement_and_repeats(monkeypatch, seed):
     assert first.placement == again.placement
 
 
-def test_holes_that_forbidden_buses_leave_are_filled_only_by_valid_placements():
+def test_dark_buses_that_forbidden_ones_leave_are_monitored_only_by_valid_placements():
     mended = 0
     for seed in range(600):
         grid = random_instance(seed, 9).with_k(1 + seed % 2)
@@ -59,7 +63,7 @@ def test_holes_that_forbidden_buses_leave_are_filled_only_by_valid_placements():
 def test_a_stale_placement_is_given_up_for_the_rounded_lp_point(monkeypatch):
     grid, starts = mesh(0).with_k(2), []
     formulation, guide = first_guide(grid)
-    turn = Turn(construct(grid), guide, np.random.default_rng(0), lambda: None)
+    turn = Turn(construct(grid), guide, np.random.default_rng(0))
     monkeypatch.setattr(merging.Merging, "_merged", lambda _, turn: (turn.placement, 1, 1))
     heuristic = merging.Merging(formulation, None)
     for _ in range(merging._STALE_ATTEMPTS + 2):

@@ -13,8 +13,6 @@ def test_attempts_that_report_no_work_come_to_an_end(monkeypatch):
         assert next(calls) < 10_000
         return Attempt(None, 0, 0)
 
-    monkeypatch.setattr(merging, "_PATIENCE", 0)
-    monkeypatch.setattr(merging, "_PATIENCE_PER_ENTRY", 0)
     monkeypatch.setattr(merging.Merging, "attempt", idle)
-    cpds.solve(mesh(0), 2, node_limit=1, face=False, modular=False)
+    cpds.solve(mesh(0), 2, node_limit=1, face=False, modular=False, heuristics={"merging_delay": 0})
     assert next(calls) > 0
