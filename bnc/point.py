@@ -170,6 +170,10 @@ class LpView(Protocol):
         They join the pool. A point that passes every check is taken as a solution.
         """
 
+    def replace_duals(self, cuts: Rows, rows: Rows) -> None:
+        """A warm start for approximate LPs: a cut that enters gets a dual of 1, and the LP rows that the same
+        line of `rows` names get 0. It changes no bound's validity, and nothing at a vertex."""
+
     def count_work(self, work: int) -> None:
         """Add a plug-in's own effort to `Point.work`. A tick is about three nanoseconds."""
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnc import Rows
 from bnc.arrays import Bools, Floats, Ints
-from bnc.rows import Rows
 from cpds.costs import price_positions
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate

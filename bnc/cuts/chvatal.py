@@ -9,9 +9,9 @@ from bnc.arrays import Bools, Floats, Ints, owners
 from bnc.jit import kernel
 from bnc.rows import Rows
 
-_MAX_ENTRY = 1e6
+_MAX_ENTRY = 1e6  # larger entries could overflow the integer sums
 _EXACT = 2.0**52  # sums of whole numbers below this are exact as floats, and far from overflowing as integers
-_MAX_DENOMINATOR = 5000
+_MAX_DENOMINATOR = 5000  # multipliers that need a larger one are taken for noise
 
 
 class IntegerSystem(NamedTuple):

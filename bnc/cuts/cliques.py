@@ -12,7 +12,7 @@ from bnc.point import Point
 from bnc.rows import Rows
 
 _ZERO = 1e-6
-_MAX_PAIRS = 100_000
+_MAX_PAIRS = 100_000  # long rows have quadratically many
 _WORK_PER_ENTRY = 20
 
 

@@ -9,7 +9,7 @@ from bnc.point import Point
 from bnc.rows import Rows
 
 _ZERO = 1e-6
-_MAX_PROFIT = 1000
+_MAX_PROFIT = 1000  # the length of the knapsack table, which bounds the time of lifting
 _WORK_PER_ENTRY = 100
 _OUTSIDE, _FIXED, _LIFTED = range(3)
 

@@ -12,7 +12,7 @@ from bnc.rows import Rows
 
 _FILL = 40  # room for the elimination, as a multiple of its input
 _LEAST_COLUMNS = 75  # a row with more fractional columns than this seldom ends as a short cut
-_MIN_VIOLATION = 0.1
+_MIN_VIOLATION = 0.1  # a combination that promises less is not worth rounding
 _VALUE_WEIGHT = 20  # in a pivot's choice, how many occurrences a column's whole value outweighs
 _START, _MIDDLE, _END, _SIDE, _ALIVE = range(5)
 _BEFORE, _AFTER = range(2)

@@ -9,7 +9,7 @@ from bnc.lp.inverse import WORK_PER_ROW
 from bnc.point import Point
 from bnc.rows import Rows
 
-_AWAY = 0.005
+_AWAY = 0.005  # a value nearer to an integer gives a cut with huge coefficients
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from bnc.rows import Rows
 
 _ZERO = 1e-6
 _MAX_SLACK = 0.1  # relative to the row's norm
-_MAX_MULTIPLIER = 1e4
+_MAX_MULTIPLIER = 1e4  # a larger one would magnify the round-off in its row
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from bnc.rows import Rows
 _ZERO = 1e-6
 _ROUND_OFF = 1e-13
 _FAR = 1e3  # how far from the point an unbounded variable is taken to matter, for round-off
-_MIN_FRACTION, _MAX_FRACTION = 0.02, 0.9999
-_MAX_DIVISORS, _MAX_FLIPS = 8, 10
+_MIN_FRACTION, _MAX_FRACTION = 0.02, 0.9999  # of the side: below, cuts are weak, and above, unstable
+_MAX_DIVISORS, _MAX_FLIPS = 8, 10  # tried on a row; each costs a pass over it
 _MAX_RANGE = 1e5  # between the largest and the smallest coefficient of a cut
 _WORK_PER_ENTRY = 30
 _LOWER, _UPPER, _VARIABLE_LOWER, _VARIABLE_UPPER = range(4)

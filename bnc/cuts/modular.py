@@ -20,8 +20,8 @@ from bnc.rows import Rows
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-_MULTIPLES = 3
-_DOUBLING_ROUNDS = 6
+_MULTIPLES = 3  # of each combination, that are rounded: each may give another cut
+_DOUBLING_ROUNDS = 6  # see `first_length`
 _WORK_PER_CALL, _WORK_PER_ENTRY, _WORK_PER_OPERATION = 150_000, 12, 8
 _ZERO = 1e-6
 _REACH = 2000  # rows that are shuffled among themselves

@@ -8,7 +8,7 @@ from bnc.rows import Rows
 from bnc.schedule import Schedule
 from bnc.tolerances import MIN_VIOLATION
 
-_MAX_NONZEROS = 2_000_000
+_MAX_NONZEROS = 2_000_000  # each search reads them all; beyond this, the older half is dropped
 
 
 class CutPool:

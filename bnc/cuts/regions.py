@@ -16,10 +16,11 @@ from bnc.lp.first_order import typical_cost
 from bnc.point import Point
 from bnc.rows import Rows
 
-_DENOMINATOR = 2**24
-_LARGEST_BOUND = 1e4
+_DENOMINATOR = 2**24  # duals are rounded to this, so that a proof can state them exactly
+_LARGEST_BOUND = 1e4  # a wider column would make rounding its coefficient too dear
 _GRAINS = (1e-3, 0.0), (1e-4, 0.5), (3e-3, 0.5), (3e-2, 0.5)  # see `Regions.at`
-_MIN_VIOLATION = 0.05
+_MIN_VIOLATION = 0.05  # a dense cut is not worth less
+_MOST_LOSS = 5  # of the bound, if a cut's dual replaces its rows'; the next steps make up for that much
 _DUAL_SHARE = 0.1  # in the rounding of a coefficient, what the bound counts against the violation
 _WORK_PER_CALL, _WORK_PER_ENTRY = 300_000, 50
 
@@ -103,9 +104,11 @@ class RegionCuts:
         found = found.take(found.cuts.violation(point.x) > _MIN_VIOLATION)
         every = _disjoint(found, len(lp.rows))
         closes = not point.tolerance and lp.bound + every.cuts.violation(point.x).sum() > lp.cutoff
-        if closes or incumbent is None:
-            return every
-        return _disjoint(found.take(found.is_met_by(incumbent)), len(lp.rows))
+        if not (closes or incumbent is None):
+            every = _disjoint(found.take(found.is_met_by(incumbent)), len(lp.rows))
+        ready = every.take(every.gains > -_MOST_LOSS)
+        lp.replace_duals(ready.cuts, ready.duals)
+        return every
 
 
 def _sizes(rows: Rows) -> Rows:

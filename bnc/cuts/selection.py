@@ -8,7 +8,7 @@ from bnc.rows import Rows
 from bnc.schedule import Schedule
 
 _DUPLICATE = 1 - 1e-9
-_ORTHOGONALITY_STEPS = (0.0, 0.1, 0.25, 0.5, 0.75)
+_ORTHOGONALITY_STEPS = (0.0, 0.1, 0.25, 0.5, 0.75)  # cosines allowed in turn, in place of a full sort
 
 
 def select(cuts: Rows, x: Floats, min_violation: float, schedule: Schedule) -> Ints:

@@ -8,7 +8,7 @@ from bnc.point import Point
 from bnc.tolerances import FEASIBILITY
 
 _SAMPLE = 25  # columns tried for a violated row
-_TENURE = 5
+_TENURE = 5  # steps for which a moved column stays put, at most; it keeps two rows from trading it
 _WORK_PER_ENTRY, _SET_UP_WORK = 4, 150_000
 
 

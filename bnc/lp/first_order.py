@@ -15,7 +15,7 @@ from bnc.rows import Rows
 
 STEPS = 150  # in one pass; then the anchor moves
 _PRIMAL_WEIGHT = 3  # in typical costs
-_DAMPING = 0.4
+_DAMPING = 0.4  # the power of its length by which a row's stride shrinks
 _BLOCK = 4096  # lines are sorted by length within blocks, which keeps neighbours near in memory
 _LANES = 4
 

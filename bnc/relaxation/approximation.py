@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnc.arrays import Floats, dot
+from bnc.cuts.pool import fingerprints
 from bnc.jit import clock
 from bnc.lp.first_order import STEPS, FirstOrderLp
 from bnc.relaxation.relaxation import Relaxation, Stopped, places
@@ -24,6 +25,7 @@ class Approximation:
         start: tuple[Floats, Floats] = np.clip(0.0, relaxation.lower, relaxation.upper), np.empty(0)
         self._x, self._duals = relaxation.inherited or start
         self._row_ids = relaxation.row_ids[: len(self._duals)]
+        self._replacements: list[tuple[Rows, Rows]] = []
         self._method: tuple[Rows, FirstOrderLp] | None = None
 
     def solve(self, cutoff: float) -> Vertex | None:
@@ -39,6 +41,7 @@ class Approximation:
         place = lp.rows, lp.row_ids, lp.lower, lp.upper, WarmStart(None, lp.row_ids)
         vertex = Vertex(x, fractional, bound, bound, 0.0, self._duals, reduced, *place, tolerance=_TOLERANCE)
         vertex.basic = vertex.guessed_basis(_TOLERANCE, _IDLE_DUAL)
+        self._replacements = vertex.replacements
         return vertex
 
     def _advance(self, cutoff: float) -> tuple[float, Floats]:
@@ -47,8 +50,7 @@ class Approximation:
         objective, box = lp.model.objective, (lp.lower, lp.upper)
         if self._method is None or self._method[0] is not lp.rows:
             self._method = lp.rows, FirstOrderLp(objective, lp.rows)
-        method, x = self._method[1], self._x
-        duals = np.append(self._duals, 0.0)[places(self._row_ids, lp.row_ids)]
+        method, x, duals = self._method[1], self._x, self._warm_duals()
         for _ in range(self._passes if len(self._row_ids) else max(self._passes, _FIRST_PASSES)):
             x, duals = method.improved(x, duals, *box)
             bound, reduced, _ = lagrangian_bound(objective, lp.rows, duals, *box)
@@ -59,3 +61,14 @@ class Approximation:
         lp.stats.count_lp(0, len(lp.rows.data), clock() - started, len(lp.rows))
         self._x, self._duals, self._row_ids, lp.evidence = x, duals, lp.row_ids, (duals, False)
         return bound, reduced
+
+    def _warm_duals(self) -> Floats:
+        """The last ones on the present rows. The steps alone would take many rounds to make a replacement."""
+        origin, duals = places(self._row_ids, self.relaxation.row_ids), np.append(self._duals, 0.0)
+        new, replaces = np.flatnonzero(origin < 0), np.zeros(len(origin), np.bool_)
+        while self._replacements:
+            cuts, rows = self._replacements.pop()
+            entered = np.equal.outer(fingerprints(cuts), fingerprints(self.relaxation.rows.take(new)))
+            duals[rows.take(entered.any(axis=1)).indices] = 0
+            replaces[new] |= entered.any(axis=0)
+        return duals[origin] + replaces

@@ -17,7 +17,7 @@ from bnc.rows import Rows
 from bnc.statistics import Statistics, iteration_work
 
 _WARM_ATTEMPTS = 2  # the second one without a cutoff
-_MAX_PURGES = 20
+_MAX_PURGES = 20  # cuts that were dropped may be found again, so dropping them must come to an end
 
 
 class Stopped(Exception):

@@ -9,8 +9,8 @@ from bnc.model import Model
 from bnc.rows import Rows
 from bnc.tolerances import OPTIMALITY, RELATIVE_OPTIMALITY
 
-_TINY = 2.0**-4
-_DECIMALS = 4
+_TINY = 2.0**-4  # with coefficients all below this, absolute tolerances would be too coarse
+_DECIMALS = 4  # a finer step of the objective is too near the tolerances to round to
 
 
 @dataclass(frozen=True)

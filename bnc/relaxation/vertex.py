@@ -1,6 +1,6 @@
 """An LP optimum, and the means to return to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,8 @@ class Vertex:
     inverse: BasisInverse | None = None
     tolerance: float = 0.0
     """Above 0 for an approximate optimum, which is no vertex: `basic` is then a guess, and `start` empty."""
+    replacements: list[tuple[Rows, Rows]] = field(default_factory=list)
+    """What `LpView.replace_duals` was told here."""
 
     def guessed_basis(self, tolerance: float, idle_dual: float) -> tuple[Bools, Bools]:
         is_inside = np.minimum(self.x - self.lower, self.upper - self.x) > tolerance

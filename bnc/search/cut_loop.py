@@ -21,7 +21,7 @@ from bnc.search.solutions import offer
 from bnc.search.view import PluginCall
 from bnc.tolerances import MIN_VIOLATION
 
-_POOL, _POOL_SCHEDULE = "pool", Schedule(max_parallelism=0.8)
+_POOL, _POOL_SCHEDULE = "pool", Schedule(max_parallelism=0.8)  # it holds many rounds' similar cuts
 _POOL_ROUNDS = 100  # without a new cut: left to itself, the pool could trade the same cuts for ever
 _SLOW_ROUNDS, _SLOW_STEPS, _SLOW_SHARE = 4, 0.2, 0.002  # see `is_slow`
 
@@ -62,10 +62,13 @@ class CutLoop(NodeLp):
     def _find_cuts(self, vertex: Vertex) -> Round:
         """Nothing here depends on which separators there are, but only on the cuts that they find."""
         rounds, cuts, taken = len(self.bounds) - 1, self._from_pool(vertex), Counter[str]()
-        for entry in self._separators:
+
+        def is_delayed(entry: Registered[Separator]) -> bool:
+            return self.depth == 0 and rounds < entry.schedule.delay
+
+        for entry in sorted(self._separators, key=is_delayed):
             room = entry.schedule.max_cuts - taken[entry.family]
-            is_delayed = cuts and self.depth == 0 and rounds < entry.schedule.delay
-            if not self._wants_round(entry, rounds) or is_delayed or room <= 0:
+            if not self._wants_round(entry, rounds) or (cuts and is_delayed(entry)) or room <= 0:
                 continue
             self.search.check_stop()
             self._first_call.setdefault(entry.name, rounds)

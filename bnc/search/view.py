@@ -217,6 +217,9 @@ class View:
         self._call.check_open()
         return examine(self._search, x, self._call.name, self._depth)
 
+    def replace_duals(self, cuts: Rows, rows: Rows) -> None:
+        self._vertex.replacements.append((self._columns.project(cuts), rows))
+
     def count_work(self, work: int) -> None:
         self._search.run.stats.work += int(work)
 

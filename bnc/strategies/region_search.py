@@ -142,16 +142,16 @@ class RegionSearch:
         if not is_proved:
             return None
         # A solution that was found elsewhere may have lowered the child's cutoff.
-        least, costly = (
-            lattice.round_up(child.bounds.cutoff + lattice.step / 2) - elsewhere,
-            np.flatnonzero(costs),
-        )
+        least = lattice.round_up(child.bounds.cutoff + lattice.step / 2) - elsewhere
+        costly = np.flatnonzero(costs)
         cut = Rows.from_csr([0, len(costly)], costly, costs[costly], lattice.round_up(least))
         check_cuts(search, domain.columns.globalise(cut), NAME)
         search.run.stats.plugins[NAME].found += 1
-        return (
-            cut if dot(costs, self._incumbent[domain.columns.indices]) <= least + lattice.step / 2 else None
-        )
+        if dot(costs, self._incumbent[domain.columns.indices]) > least + lattice.step / 2:
+            return None
+        inside = np.flatnonzero(touches(vertex.rows, region) & ~touches(vertex.rows, box.foreign))
+        vertex.replacements.append((cut, Rows.from_terms([inside])))
+        return cut
 
 
 class _Region(SubSearch):

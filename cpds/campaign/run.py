@@ -55,7 +55,8 @@ class Run:
     """In units of about a second; unlike the seconds, it repeats exactly."""
     work_limit: float | None = None
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """No column: `plugins`, `root_algorithm`, `trace`, `settings`, `solver`, `limits`, `versions`, `machine`."""
+    """Not in the CSV: `plugins`, `root_algorithm`, `trace`, `settings`, `solver`, `limits`, `versions` and
+    `machine`."""
 
     @staticmethod
     def from_record(record: dict[str, Any], *, network: str, config: str, key: str, label: str = "") -> Run:

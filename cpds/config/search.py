@@ -90,7 +90,7 @@ class RegionSettings(Schedule):
 
 @dataclass(frozen=True)
 class CliqueSettings(Schedule):
-    """Clique cuts, from the pairs of columns that rows, cuts and lazy rows keep apart."""
+    """Clique cuts, from the pairs of columns that exclude each other by a row, a cut or a lazy row."""
 
     enabled: bool | None = None
     """Separate this family. By default the paper's models do, as long as `modular` is on."""

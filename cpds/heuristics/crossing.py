@@ -1,4 +1,4 @@
-"""The best of two placements: differences that share no PMU or propagation are decided apart."""
+"""The best of two placements: differences that share no PMU or propagation are decided one by one."""
 
 import numpy as np
 

@@ -12,14 +12,14 @@ from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement
 
-_VARIANTS = 1, 1, 2
+_VARIANTS = 1, 1, 2  # one of these is drawn; more variants make the mixture too hard
 _BALLS, _MOST_BUSES = (60, 120, 240), 12_000  # that the variants change; the latter so that limits are kept
-_STEPS_PER_BUS = 15, 30
+_STEPS_PER_BUS = 15, 30  # enough to take the added PMUs away again
 _PULLS, _PUSHES = (0.1, 0.2), (5.0, 15.0)  # see `site_prices`; a stronger pull makes variants too alike
 _FIRST_KICK, _LEAST_KICK, _MOST_KICK = 0.15, 0.01, 0.6  # a site's odds, relative to its LP value
 _UNLIKELY = 0.02  # is added to that value
 _STALE_ATTEMPTS = 20  # without a gain, or as many as the last gain took: then it restarts from the LP point
-_GROWTH, _SHRINKAGE = 1.4, 0.6
+_GROWTH, _SHRINKAGE = 1.4, 0.6  # of the kick, after an easy mixture and after a hard one
 _EASY_SHARE, _EASY_WORK = 0.3, 5e7  # a mixture is easy within this share of the variants' work, and this more
 _SPARE_WORK = 1.7e8  # a mixture may take this much more than its variants
 _FRESH_SHARE = 0.7  # of the variants begin at the LP point, once the hardest kick leaves easy mixtures

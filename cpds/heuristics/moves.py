@@ -15,8 +15,8 @@ from bnc.jit import kernel, leaf_kernel, widen
 
 NOBODY, ITSELF = -1, -2
 BASE_WEIGHT = 200
-_FAR_MOVE_PERCENT = 10
-_SAMPLES = 20
+_FAR_MOVE_PERCENT = 10  # moving a PMU far keeps the search from circling in one place
+_SAMPLES = 20  # PMUs weighed for removal: a sample keeps a step's cost independent of the grid
 _MAX_CHAIN = 200  # longer chains of propagations are taken for cycles
 
 BUS = np.dtype(

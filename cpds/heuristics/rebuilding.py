@@ -15,7 +15,7 @@ from bnc.jit import kernel, leaf_kernel, widen
 from cpds.heuristics.moves import ITSELF, NOBODY, Buses, Totals, assign, can_propagate, draw, put
 
 _MAX_UNMONITORED = 24  # no further PMU is taken away beyond this
-_NOISE = 0.5
+_NOISE = 0.5  # in the greedy choice, so that it does not rebuild what was removed
 
 
 class Site(NamedTuple):

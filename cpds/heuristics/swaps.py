@@ -15,14 +15,14 @@ from cpds.layout import Layout
 from cpds.monitoring import Placement
 from cpds.separation.closure import darkness, switch_on, undo
 
-_SAMPLES = 30
+_SAMPLES = 30  # sites tried in a step; each costs a propagation
 _NOISES = 1.5, 2.5  # in buses, like the next three
 _PUSHES, _PULL = (40.0, 70.0), 3.0  # the price of a unit of reduced cost, and of an LP value of 0
 _DEAR = 10.0  # a site of a higher price is seldom tried
 _WEIGHT_STEP, _FADE_PER_BUS = 0.0015, 1e-9  # a dark bus gains the first in a step; the second is per bus lit
 _WORK_PER_BUS = 6
 _LEAST_WORK, _GROWTH, _MOST_WORK = 1e7, 1.5, 1e8  # of an attempt
-_THOROUGHNESS = 0.5
+_THOROUGHNESS = 0.5  # see `Attempt`: it roams the whole part, but at random
 _MODULUS = 2**31 - 1
 
 

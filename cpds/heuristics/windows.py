@@ -9,7 +9,7 @@ from cpds.models import Formulation
 from cpds.monitoring import Placement, directly_monitored
 
 _FIRST_BALL, _SMALLEST, _LARGEST = 150, 10, 300  # buses
-_GROWTH, _SHRINKAGE = 1.15, 0.7
+_GROWTH, _SHRINKAGE = 1.15, 0.7  # of the balls, after a window within its work and after one beyond
 _MOST_WORK, _WORK_PER_BUS = 2e8, 5e4  # on one window
 # A site stays if a random share of this exceeds the LP's disagreement: with a PMU on it, and without.
 _TRUSTS = (0.0, 0.02), (0.1, 0.3), (0.1, 0.4), (0.15, 0.5)

@@ -78,6 +78,9 @@ class SavedLp:
 
     search = probe
 
+    def replace_duals(self, cuts: bnc.Rows, rows: bnc.Rows) -> None:
+        """It is a vertex."""
+
     def count_work(self, work: int) -> None:
         """There is no search to pace."""
 

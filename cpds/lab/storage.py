@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import bnc
-from bnc.model import check_rows
+from bnc import check_rows
 from cpds.config import make_config
 from cpds.costs import Costs
 from cpds.errors import InputError

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bnc import Rows
 from bnc.arrays import Bools, Ints
 from bnc.jit import kernel
-from bnc.rows import Rows
 from cpds.layout import Layout
 
 _MAX_DEGREE = 60  # a closed neighbourhood must fit into one bit mask

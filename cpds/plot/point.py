@@ -12,9 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.patheffects import withStroke
 
-from bnc import Rows
+from bnc import Rows, check_rows
 from bnc.arrays import Floats, Ints
-from bnc.model import check_rows
 from cpds.errors import InputError
 from cpds.io.labels import BusIndex
 from cpds.io.loading import Loaded

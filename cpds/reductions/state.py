@@ -33,7 +33,7 @@ _NUMBERS = (
     "dearest",  # no dark neighbour's PMU without channels costs more
     "next",
     "previous",  # of the head only: the last bus of the list
-    "tally",  # marked neighbours; no bus is marked between rules
+    "marked_neighbours",  # no bus is marked between rules
     "tally_sum",
 )
 _BUS = np.dtype(

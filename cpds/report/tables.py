@@ -50,7 +50,8 @@ def means(study: Study, shift: float) -> Table:
         "Shifted geometric means",
         f"Shifts: {shift:g} s and {NODE_SHIFT} nodes. Time and nodes are over all {len(by_all)} runs of a "
         f"configuration; “common” is over the {by_all.sum()} that every configuration solved. "
-        "Time-outs include work limits; “Other limit” is a node or gap limit. Memory is the highest peak of a worker process.",
+        "Time-outs include work limits, and “Other limit” is a node or gap limit. "
+        "Memory is the highest peak of a worker process.",
         [
             Column("Configuration", study.configs),
             Column("Solved", list(solved), 0),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bnc import Rows
 from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
-from bnc.rows import Rows
 from cpds.layout import Layout
 
 

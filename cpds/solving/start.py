@@ -16,7 +16,7 @@ from cpds.monitoring import Placement, faults
 from cpds.result import Result
 from cpds.solving.batches import Batch
 
-_STEPS_PER_BUS, _MAX_STEPS = 100, 1_000_000
+_STEPS_PER_BUS, _MAX_STEPS = 100, 1_000_000  # the latter is about half a second
 _PULL = 0.2  # how much cheaper the local search finds a site that the start uses
 
 

@@ -1,8 +1,11 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
 import bnc
 from tests.bnc.programs import oracle, random_program, side_by_side
+from tests.bnc.test_solver import covering
 
 
 def check(model, solver):
@@ -39,11 +42,24 @@ def test_every_rule_and_order_is_exact(lp, rule, order):
     assert nodes > 30
 
 
-@pytest.mark.parametrize("switch", ["propagation", "reduced_cost_fixing", "splitting"])
-def test_each_technique_can_be_switched_off(switch):
-    for seed in range(300, 320):
-        model = random_program(seed)
-        check(model, bnc.Solver(model, bnc.Parameters(**{switch: False})))
+@pytest.mark.parametrize(
+    ("switch", "use"),
+    [
+        ("propagation", lambda stats: "rows" in stats.plugins),
+        ("reduced_cost_fixing", lambda stats: stats.restarts),  # nothing else fixes columns here
+        ("restarts", lambda stats: stats.restarts),
+        ("splitting", lambda stats: stats.splits),
+    ],
+)
+def test_a_technique_that_is_switched_off_is_not_used_and_not_needed(switch, use):
+    used = {True: 0, False: 0}
+    for seed, is_on in product(range(12), used):
+        model = side_by_side([covering(3 * seed + block, 9) for block in range(3)])
+        solver = bnc.Solver(model, bnc.Parameters(**{switch: is_on}), defaults=False)
+        solver.add_heuristic(bnc.Diving())
+        solver.add_separator(bnc.ModularCuts(), bnc.Schedule(root_rounds=int(switch != "splitting")))
+        used[is_on] += use(check(model, solver).stats)
+    assert used[False] == 0 < used[True]
 
 
 @pytest.mark.parametrize("lp", ["highs", "gurobi"])

@@ -153,6 +153,22 @@ def test_schedule_limits_the_depth(schedule, deepest):
     assert max(depths) == deepest
 
 
+@pytest.mark.parametrize("stall_rounds", [1, 2, 4])
+def test_a_separator_tails_off_after_its_stall_rounds(stall_rounds):
+    solver = plain(node_limit=1)
+    solver.add_separator(bnc.ModularCuts(), bnc.Schedule(max_cuts=1, root_rounds=8), name="steady")
+    solver.add_separator(
+        bnc.GomoryCuts(), bnc.Schedule(stall_rounds=stall_rounds, min_gain=1000), name="hasty"
+    )
+    plugins = solver.solve().stats.plugins
+    assert plugins["hasty"].calls == stall_rounds < plugins["steady"].calls
+
+
+def test_a_work_limit_ends_the_search_inside_an_lp():
+    result = plain(covering(0, 400), work_limit=0.01).solve()
+    assert (result.status, result.stats.lp_solves) == ("work_limit", 1) and 0.01 <= result.work < 0.0115
+
+
 def test_schedule_limits_rounds_and_cuts_and_gains_add_up():
     events, solver = [], plain(node_limit=1)
     solver.add_separator(bnc.ModularCuts(), bnc.Schedule(root_rounds=3, max_cuts=2), name="mod")

@@ -68,7 +68,7 @@ def test_extended_and_infeasible_instances_are_certified(tmp_path, seeds=range(2
     assert min(infeasible[False], infeasible[True]) >= 3
 
 
-def test_every_rule_and_family_is_met_and_checked(tmp_path, seeds=range(100)):
+def test_every_rule_and_family_is_met_and_checked(tmp_path, seeds=range(130)):
     words = set()
     for seed in seeds:
         instance = (

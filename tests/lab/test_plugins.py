@@ -37,7 +37,7 @@ class Diary:
 def test_every_kind_of_plugin_takes_part(tmp_path):
     (tmp_path / "own.py").write_text(SOURCE)
     (tmp_path / "own.toml").write_text('plugins = {branching = "own.py:last", node_order = "own:oldest"}')
-    best, diary = cpds.solve("case30", 1), tmp_path / "diary"
+    best, diary = cpds.solve("case57", 1), tmp_path / "diary"
     plugins = {
         "heuristics": {
             "target": f"{tmp_path}/own.py:known",
@@ -45,7 +45,7 @@ def test_every_kind_of_plugin_takes_part(tmp_path):
         },
         "observers": {"target": f"{tmp_path}/own.py:Diary", "options": {"path": str(diary)}},
     }
-    result = cpds.solve("case30", 1, config=tmp_path / "own.toml", plugins=plugins, trace=True, **BRANCHING)
+    result = cpds.solve("case57", 1, config=tmp_path / "own.toml", plugins=plugins, trace=True, **BRANCHING)
     assert (result.status, result.objective) == ("optimal", best.objective)
     assert all(result.stats["plugins"][name]["calls"] for name in ("last", "oldest", "known"))
     assert diary.read_text().split() == [node["branch"] for node in result.tree if node["branch"]]

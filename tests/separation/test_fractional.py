@@ -189,7 +189,6 @@ STRATEGIES = [
     {"every": 3},
     {"max_depth": 1},
     {"root_rounds": 1, "node_rounds": 1},
-    {"stall_rounds": 1, "min_gain": 0.5},
     {"inequality": "entry", "entry_slack": 0.5},
 ]
 

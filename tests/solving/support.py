@@ -19,6 +19,12 @@ def mesh(seed):
     )
 
 
+def lattice(seed, zero_injection=0.4, side=7):
+    graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)), np.random.default_rng(seed)
+    lines = [edge for edge in graph.edges if rng.random() < 0.85]
+    return cpds.Instance.from_edges(side**2, lines, rng.random(side**2) < zero_injection)
+
+
 def areas(seed, count, size):
     """Small meshed areas with a few tie lines between them."""
     rng, edges = np.random.default_rng(seed), []
@@ -47,3 +53,15 @@ def first_guide(grid):
     solver.add_heuristic(Recorder())
     solver.solve()
     return formulation, guides[0]
+
+
+def course(result, without=()):
+    """All that a run did, apart from the time that it took and the plug-ins in `without`."""
+
+    def timeless(record):
+        return {key: value for key, value in record.items() if "seconds" not in key}
+
+    plugins = {name: timeless(own) for name, own in result.stats["plugins"].items() if name not in without}
+    stats = timeless(result.stats) | {"plugins": plugins, "families": None, "heuristics": None}
+    records = [list(map(timeless, rows)) for rows in (result.progress, result.trace, result.tree)]
+    return result.status, result.lower_bound, result.placement, stats, records

@@ -99,7 +99,7 @@ def test_studies_of_cuts_get_exact_optima(settings):
 
 def test_the_nodes_of_regions_hang_in_the_tree():
     results = (
-        cpds.solve(areas(seed, 4, 12), 2, config=SEARCH_ONLY | VARIANTS[2], trace=True) for seed in range(20)
+        cpds.solve(areas(seed, 4, 12), 2, config=SEARCH_ONLY | VARIANTS[2], trace=True) for seed in range(60)
     )
     result = next(result for result in results if kept(result)["region-search"])
     numbers = {(node["search"], node["node"]) for node in result.tree}

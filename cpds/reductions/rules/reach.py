@@ -17,7 +17,7 @@ def dominated_sites(buses: Buses, indices: Ints, prices: Ints, v: int, reach: In
         for arc in range(buses[member].start, buses[member].end):
             u = indices[arc]
             site = buses[u]
-            covered = site.tally == site.dark and (site.monitored or site.marked)
+            covered = site.marked_neighbours == site.dark and (site.monitored or site.marked)
             if not covered or site.installed or u == v:
                 continue
             cheaper = site.capacity
@@ -66,7 +66,7 @@ def _is_exposed(buses: Buses, indices: Ints, prices: Ints, member: int, v: int) 
         near = buses[indices[arc]]
         if near.capacity and indices[arc] != v:
             return True
-        if near.zero_injection and near.tally == 1 and not near.marked:
+        if near.zero_injection and near.marked_neighbours == 1 and not near.marked:
             return True
     return False
 
@@ -94,7 +94,11 @@ def _mark_reach(buses: Buses, indices: Ints, v: int, reach: Ints) -> int:
         done += 1
         for arc in range(bus.start, bus.end + 1):
             near = buses[indices[arc] if arc < bus.end else member]
-            if near.zero_injection and near.dark - near.tally == 1 and (near.monitored or near.marked):
+            if (
+                near.zero_injection
+                and near.dark - near.marked_neighbours == 1
+                and (near.monitored or near.marked)
+            ):
                 target = near.dark_sum - near.tally_sum
                 position = 0
                 while position < size and reach[position] != target:
@@ -110,5 +114,5 @@ def _mark(buses: Buses, indices: Ints, v: int, sign: int) -> None:
     """Mark or unmark `v`. Each bus tallies its marked neighbours."""
     buses[v].marked = sign > 0
     for arc in range(buses[v].start, buses[v].end):
-        buses[indices[arc]].tally += sign
+        buses[indices[arc]].marked_neighbours += sign
         buses[indices[arc]].tally_sum += sign * v

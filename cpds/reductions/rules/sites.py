@@ -8,7 +8,7 @@ from bnc.arrays import Ints
 from bnc.jit import leaf_kernel
 from cpds.reductions.state import Buses, is_free, restrict
 
-_MAX_CLIQUE = 6
+_MAX_CLIQUE = 6  # the test is quadratic, and grids have no larger ones
 _MAX_DEGREE = 64  # keeps the work per bus constant
 
 
