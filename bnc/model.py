@@ -54,16 +54,16 @@ class Model:
 
     @staticmethod
     def read(path: str | os.PathLike[str]) -> Model:
-        """From a .mps or .lp file, which may be gzipped."""
-        from bnc.files import read_fields
+        """From a .mps or .lp file, which may be gzipped. Where solvers read it differently, this warns."""
+        from bnc.files import read_model
 
-        return Model(**read_fields(path))
+        return read_model(path)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """To a .mps or .lp file, gzipped if the name ends in .gz. Priorities are not written."""
-        from bnc.files import write_fields
+        from bnc.files import write_model
 
-        write_fields(path, **vars(self))
+        write_model(self, path)
 
     def replace(self, **changes: Any) -> Model:
         """A copy with other values for some of the constructor's arguments. New rows lose the old names."""

@@ -1,16 +1,15 @@
 """The model that `solve` builds, as one file for other solvers."""
 
-import gzip
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from types import EllipsisType
 from typing import Any
 
 import numpy as np
 
 import bnc
+from bnc.files import file_content
 from cpds.config import Config, make_config
 from cpds.errors import InputError
 from cpds.io.output import check_writable, write_atomically
@@ -24,7 +23,6 @@ from cpds.solving.plan import Plan
 from cpds.solving.progress import Progress
 from cpds.solving.scheduling import Hooks
 
-_COMMENT_SIGNS = {".lp": "\\", ".mps": "*"}
 # With a placement in hand, the engine would derive cuts that hold only for better ones.
 _CUTS_ALONE = {
     "node_limit": 1,
@@ -79,12 +77,12 @@ def export(
         model = model.replace(objective=objective, offset=instance.amount(round(model.offset)))
     exported = Export(model, cuts, missing, _notes(plan, missing, roots))
     if path is not None:
-        _write(exported, Path(path))
+        write_atomically(path, file_content(model, Path(path), exported.notes))
     return exported
 
 
 def check_model_path(path: FilePath, inputs: Sequence[object] = ()) -> None:
-    if _suffix(Path(path)) not in _COMMENT_SIGNS:
+    if Path(Path(path).name.lower().removesuffix(".gz")).suffix not in (".lp", ".mps"):
         raise InputError(f"cannot write {path}: the name must end in .lp or .mps, and perhaps .gz")
     check_writable(path, inputs=inputs)
 
@@ -158,18 +156,3 @@ def _notes(plan: Plan, missing: list[str], roots: Sequence[bnc.Result | None]) -
     if any(root and root.status in ("time_limit", "work_limit", "interrupted") for root in roots):
         notes.append("The root was stopped before its cuts were done.")
     return notes
-
-
-def _suffix(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
-
-
-def _write(exported: Export, path: Path) -> None:
-    suffix = _suffix(path)
-    with TemporaryDirectory() as folder:
-        exported.model.write(plain := Path(folder, f"model{suffix}"))
-        content = (
-            "".join(f"{_COMMENT_SIGNS[suffix]} {note}\n" for note in exported.notes).encode()
-            + plain.read_bytes()
-        )
-    write_atomically(path, gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)

@@ -137,9 +137,7 @@ def test_the_solvers_see_relaxations_only(monkeypatch):
     assert set(seen) == {(HighsLp, 0), (GurobiLp, 0)}
 
     root = Path(bnc.__file__).parents[1]
-    files = root / "bnc/files.py"  # it reads and writes models, and solves none
-    assert not re.search(r"\.(run|solve|presolve)\(", files.read_text())
-    sources = {*root.glob("bnc/**/*.py"), *root.glob("cpds/**/*.py")} - {files}
+    sources = {*root.glob("bnc/**/*.py"), *root.glob("cpds/**/*.py")}
     flags = re.compile(
         r"Integrality|HighsVarType|vtype|VType|GRB\.(BINARY|INTEGER)|\bmilp\b|import pyscipopt"
     )
