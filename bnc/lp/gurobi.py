@@ -22,7 +22,14 @@ _STATUS = {
     GRB.ITERATION_LIMIT: LpStatus.STOPPED,
     GRB.INTERRUPTED: LpStatus.STOPPED,
 }
-_USUAL = {"FeasibilityTol": 1e-6, "OptimalityTol": 1e-6, "Method": 1, "ScaleFlag": -1, "Quad": -1}
+_USUAL = {
+    "FeasibilityTol": 1e-6,
+    "OptimalityTol": 1e-6,
+    "Method": 1,
+    "ScaleFlag": -1,
+    "Quad": -1,
+    "NumericFocus": 0,
+}
 _TIGHT = {"FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}
 _COLD = (
     _TIGHT,
@@ -129,6 +136,7 @@ class GurobiLp:
         model.Params.IterationLimit = GRB.INFINITY if max_iterations is None else max_iterations
         try:
             self._licence.optimize(model, self._poll)
+            answer = self._answer()
         except gp.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise LpError(
@@ -136,7 +144,6 @@ class GurobiLp:
                     f"{model.NumConstrs} rows; use --lp highs, or a full licence"
                 ) from error
             raise LpError(f"Gurobi failed ({error}); use --lp highs") from error
-        answer = self._answer()
         if self._is_cold:
             self._is_cold = False
             self._set(_USUAL)
@@ -148,7 +155,10 @@ class GurobiLp:
         if status is LpStatus.OPTIMAL:
             return LpSolution(status, iterations, model.ObjVal, self._x.X, self._per_row("Pi"))
         if status is LpStatus.INFEASIBLE:
-            return LpSolution(status, iterations, np.inf, duals=-self._per_row("FarkasDual"))
+            try:
+                return LpSolution(status, iterations, np.inf, duals=-self._per_row("FarkasDual"))
+            except gp.GurobiError:  # it has no ray if bounds cross
+                return LpSolution(status, iterations, np.inf)
         try:
             return LpSolution(status, iterations, model.ObjVal if status is LpStatus.STOPPED else -np.inf)
         except AttributeError:

@@ -1,7 +1,8 @@
 """HiGHS's dual simplex method."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -53,11 +54,8 @@ class HighsLp:
         self._width, self._should_stop = len(objective), should_stop
         self._options: dict[str, object] = {}
         self._is_cold = False
-        # All instances in a thread share one pool of workers, whose size the first of them has set.
-        pool = self._highs.getThreadSchedulerNumThreads()
         self._set(
             output_flag=False,
-            threads=pool or 1,
             parallel="off",
             small_matrix_value=1e-12,
             large_matrix_value=1e20,
@@ -108,9 +106,8 @@ class HighsLp:
         if unwatched >= min(limit, 500):
             status, iterations = self._run(cutoff, min(limit, unwatched))
         if status is LpStatus.STOPPED and iterations < limit:
-            _check(highs.startCallback(_INTERRUPT), "start a callback")
-            status, more = self._run(cutoff, limit - iterations)
-            _check(highs.stopCallback(_INTERRUPT), "stop a callback")
+            with self._watched():
+                status, more = self._run(cutoff, limit - iterations)
             iterations += more
         answer = self._answer(status, iterations)
         if self._is_cold:
@@ -122,13 +119,30 @@ class HighsLp:
         highs, options = self._highs, self._options
         if options.get("objective_bound") != cutoff or options.get("simplex_iteration_limit") != limit:
             self._set(objective_bound=float(cutoff), simplex_iteration_limit=limit)
-        failed = highs.run() == _ERROR
+        failed = self._in_pool(highs.run) == _ERROR
         status = LpStatus.FAILED if failed else _STATUS.get(highs.getModelStatus(), LpStatus.FAILED)
         return status, max(0, highs.getInfoValue("simplex_iteration_count")[1])
 
+    def _in_pool(self, solve: Callable[[], Any]) -> Any:
+        """A thread's first solve fixes the number of workers for all later ones, the caller's own too."""
+        pool = self._highs.getThreadSchedulerNumThreads()
+        self._set(threads=pool or 1)
+        try:
+            return solve()
+        finally:
+            if not pool:
+                self._highs.resetGlobalScheduler(False)
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        _check(self._highs.startCallback(_INTERRUPT), "start a callback")
+        yield
+        _check(self._highs.stopCallback(_INTERRUPT), "stop a callback")
+
     def _answer(self, status: LpStatus, iterations: int) -> LpSolution:
         if status is LpStatus.INFEASIBLE:
-            _, has_ray, ray = self._highs.getDualRay()
+            with self._watched():  # HiGHS solves another LP if it has no ray at hand
+                _, has_ray, ray = self._in_pool(self._highs.getDualRay)
             return LpSolution(status, iterations, np.inf, duals=ray if has_ray else None)
         solution = self._highs.getSolution()
         if status is LpStatus.UNBOUNDED or not solution.dual_valid:

@@ -14,7 +14,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import bnc
-from bnc.lp import Basis, LpStatus, backend
+from bnc.lp import COLD_ATTEMPTS, Basis, LpStatus, backend
 from bnc.relaxation.safe_bounds import lagrangian_bound
 from tests.bnc.programs import matrix_of, random_program
 
@@ -229,3 +229,52 @@ def test_highs_starts_no_workers_and_joins_those_of_its_thread(earlier):
 
     with ThreadPoolExecutor(1) as fresh:
         assert fresh.submit(solve).result() == (LpStatus.OPTIMAL, earlier or 1)
+
+
+def test_highs_leaves_the_number_of_workers_to_the_caller():
+    import highspy
+
+    def solve():
+        lp, own = load("highs", covering_model(30)), highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", 3)
+        own.addVar(0, 1)
+        before, theirs = lp.solve(np.inf, 3).status, own.run()
+        return before, theirs, lp.solve(np.inf, None).status, own.getThreadSchedulerNumThreads()
+
+    with ThreadPoolExecutor(1) as fresh:
+        assert fresh.submit(solve).result() == (
+            LpStatus.STOPPED,
+            highspy.HighsStatus.kOk,
+            LpStatus.OPTIMAL,
+            3,
+        )
+
+
+def test_the_lp_that_highs_solves_for_a_ray_heeds_a_stop():
+    cover, answers = covering_model(100), iter([False])
+    too_many = bnc.Rows.from_terms([range(100)], lower=101)
+    model = cover.replace(rows=bnc.Rows.stack([cover.rows, too_many]))
+    solutions = []
+    for should_stop in (lambda: False), (lambda: next(answers, True)):
+        lp = load("highs", model, should_stop)
+        lp.forget(3)  # with presolve, which finds no ray
+        solutions.append(lp.solve(np.inf, None))
+    assert [solution.duals is None for solution in solutions] == [False, True]
+
+
+@both
+def test_crossing_sides_are_infeasible(name):
+    model = bnc.Model([1, 1, 1], bnc.Rows.from_terms([[0, 2]], lower=1.5, upper=0.5))
+    assert load(name, model).solve(np.inf, None).status is LpStatus.INFEASIBLE
+
+
+@pytest.mark.parametrize("attempt", range(COLD_ATTEMPTS))
+def test_gurobi_s_cautious_settings_last_for_one_solve(tmp_path, attempt):
+    lp, settings = load("gurobi", covering_model(30)), []
+    for _ in range(2):
+        lp.solve(np.inf, None)
+        lp._model.write(str(tmp_path / "settings.prm"))
+        settings.append((tmp_path / "settings.prm").read_text())
+        lp.forget(attempt)
+    assert settings[0] == settings[1]
