@@ -11,6 +11,7 @@ from bnc.arrays import Bools
 from bnc.files.draft import CONSTANT
 from bnc.files.lp import SECTIONS
 from bnc.model import Model
+from bnc.names import numbered
 
 _MAX_NAME = 90  # CBC stops at 100, and a name may get a suffix
 _LINE_WIDTH = 100
@@ -103,10 +104,12 @@ def mps_lines(model: Model) -> Iterator[str]:
 
 def _portable(model: Model, is_split: Bools, suffix: str) -> tuple[Model, list[str], list[str]]:
     """With a row for each side of a split one, and the offset as a column. Then its legal names."""
-    names = _legal(map(model.name, range(model.num_columns)), suffix)
+    names = numbered(_legal(str(model.name(column)), suffix) for column in range(model.num_columns))
     given = [f"r{row}" for row in range(len(model.rows))] if model.row_names is None else model.row_names
     endings = (("_lo", "_up") if is_double else ("",) for is_double in is_split)
-    row_names = _legal((f"{n}{end}" for n, ends in zip(given, endings, strict=True) for end in ends), suffix)
+    row_names = numbered(
+        _legal(f"{name}{end}", suffix) for name, ends in zip(given, endings, strict=True) for end in ends
+    )
     if is_split.any():
         origin = np.repeat(np.arange(len(is_split)), 1 + is_split)
         rows, first = model.rows.take(origin), np.flatnonzero(origin[1:] == origin[:-1])
@@ -125,20 +128,14 @@ def _portable(model: Model, is_split: Bools, suffix: str) -> tuple[Model, list[s
     return model, names, row_names
 
 
-def _legal(names: Iterable[str], suffix: str) -> list[str]:
-    """Distinct names, changed as little as the format allows. LP files keep brackets for quadratic terms."""
-    taken: dict[str, None] = {}
-    for position, name in enumerate(map(str, names)):
-        if suffix == ".lp":
-            name = re.sub(r"[^A-Za-z0-9_(){},.!#$%&?@~]", "_", name.translate(_BRACKETS))
-        else:
-            name = re.sub(r"^[*$]|[^!-~]|'", "_", name)
-        is_reserved = (_LP_RESERVED if suffix == ".lp" else _MPS_RESERVED).match(name)
-        name = (f"_{name}" if is_reserved or not name else name)[:_MAX_NAME]
-        while name in taken:
-            name += f"#{position}"
-        taken[name] = None
-    return list(taken)
+def _legal(name: str, suffix: str) -> str:
+    """Changed as little as the format allows. LP files keep brackets for quadratic terms."""
+    if suffix == ".lp":
+        name = re.sub(r"[^A-Za-z0-9_(){},.!#$%&?@~]", "_", name.translate(_BRACKETS))
+    else:
+        name = re.sub(r"^[*$]|[^!-~]|'", "_", name)
+    is_reserved = (_LP_RESERVED if suffix == ".lp" else _MPS_RESERVED).match(name)
+    return (f"_{name}" if is_reserved or not name else name)[:_MAX_NAME]
 
 
 def _number(value: float) -> str:

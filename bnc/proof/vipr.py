@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnc.model import Model
+from bnc.names import numbered
 from bnc.proof.ledger import Ledger
 from bnc.proof.steps import AT_LEAST, Inequality, Number, Step, Vector, exact_vector
 
@@ -30,8 +31,8 @@ class Proof:
         """The file's text. It states the model as it is searched: a minimisation without an offset.
 
         Only the rows that the proof needs are stated. `explain` names each, bounds included; by default they
-        are `bound`, `row7` and, for lazy rows and trusted cuts, `added`. `solution` closes the range from
-        above, if it meets those rows exactly.
+        are `bound`, `row7` and, for lazy rows and trusted cuts, `added`, with `#2`, `#3`, ... after repeats.
+        `solution` closes the range from above, if it meets those rows exactly.
         """
         model = self._model
         bounds, rows = ([step for step in self._steps if step.reason == kind] for kind in ("bound", "given"))
@@ -43,7 +44,7 @@ class Proof:
         labels = (
             [explain(step.row) for step in given]
             if explain
-            else ["bound"] * len(bounds) + self._origins(rows)
+            else numbered(["bound"] * len(bounds) + self._origins(rows))
         )
         integer = np.flatnonzero(model.integer).tolist()
         lines = [

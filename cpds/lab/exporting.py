@@ -10,12 +10,13 @@ import numpy as np
 
 import bnc
 from bnc.files import file_content
+from bnc.names import numbered
 from cpds.config import Config, make_config
 from cpds.errors import InputError
 from cpds.io.output import check_writable, write_atomically
 from cpds.io.text import FilePath, printable
 from cpds.models import Formulation, build
-from cpds.models.names import cut_names, numbered, row_names
+from cpds.models.names import cut_names, row_names
 from cpds.reductions import GadgetBus, unmonitorable
 from cpds.solving.limits import Limits
 from cpds.solving.pipeline import prepare, search

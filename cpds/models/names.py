@@ -1,11 +1,11 @@
 """Names for a model's rows, in the buses' labels."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from bnc import Rows
+from bnc.names import numbered
 from cpds.layout import Layout
 from cpds.models.formulation import Formulation
 
@@ -29,15 +29,6 @@ def cut_names(layout: Layout, cuts: Rows) -> list[str]:
     labels = layout.instance.labels
     subjects = _subjects("cut", cuts, layout)
     return [f"cut[{','.join(str(labels[bus]) for bus in buses[:_BUSES_IN_NAME])}]" for buses in subjects]
-
-
-def numbered(names: Iterable[str]) -> list[str]:
-    """With `#2`, `#3`, ... after the repeats."""
-    seen, distinct = Counter[str](), []
-    for name in names:
-        seen[name] += 1
-        distinct.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
-    return distinct
 
 
 def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:

@@ -32,7 +32,7 @@ def test_the_bounds_of_random_programs_are_proved(seeds=range(60)):
         result, proof = prove(model := random_program(seed), defaults=seed % 3 > 0)
         bound, names = checked(proof.vipr(result.x))
         assert float(bound) == proof.bound == pytest.approx(oracle(model)[0], abs=1e-5), seed
-        assert "added" not in names, seed
+        assert "added" not in names and len(set(names)) == len(names), seed
         infeasible += bound == math.inf
     assert infeasible
 
