@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints, owners
+from bnc.cuts.divisors import divisor_cuts
 from bnc.jit import kernel
 from bnc.model import Model
 from bnc.rows import Rows
@@ -39,6 +40,7 @@ class Presolve:
                 changes += _fix_unlocked(model.objective, rows, lower, upper)
             if not changes:
                 break
+        rows = Rows.stack([rows, divisor_cuts(rows, lower, upper, model.integer)])
         return model.replace(rows=rows, lower=lower, upper=upper)
 
 
