@@ -27,6 +27,7 @@ from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 from bnc.compilation.inspection import digest, fingerprint
+from bnc.compilation.stopping import check_stop
 
 FORMAT_VERSION = 1
 """Of the files, and of the way in which their code is compiled."""
@@ -45,6 +46,8 @@ class Entry:
         variant = digest([function.__module__, options, signature, _toolchain()])
         self._path = Path(self._format.locator.get_cache_path(), f"{self._version}.{variant}.kernel")
         self._lock = self._path.with_suffix(".lock")
+        self.failure_path = self._path.with_suffix(".failure")
+        """Where the background process leaves its error."""
 
     def exists(self) -> bool:
         return os.path.exists(self._path)
@@ -89,6 +92,7 @@ class Entry:
             with suppress(OSError):
                 file = stack.enter_context(self._lock.open("ab"))
                 while not (is_ours := _try_lock(file.fileno())) and time.monotonic() < deadline:
+                    check_stop()
                     time.sleep(_POLL_SECONDS)
             yield is_ours
         if is_ours:

@@ -1,7 +1,6 @@
 """Whether a call of a kernel is interpreted, or runs machine code from the cache or from the compiler."""
 
 import multiprocessing
-import os
 import sys
 import time
 import warnings
@@ -9,9 +8,9 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any, Literal, get_args
+from typing import Any
 
-from numba.core import config, types
+from numba.core import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import OmittedArg
 from numba.core.registry import CPUDispatcher
@@ -22,12 +21,12 @@ from bnc.compilation.callees import Callee
 from bnc.compilation.clock import paused
 from bnc.compilation.inspection import call_tree, codes
 from bnc.compilation.interpreter import Abandoned, Interpreter
+from bnc.compilation.modes import current_mode
+from bnc.compilation.stopping import GivenUp, optional
 from bnc.garbage import without_collections
 
-Mode = Literal["auto", "compiled", "interpreted"]
 Signature = tuple[Any, ...]
 
-_MODES = get_args(Mode)
 _FREE_SECONDS = 4.0
 """A process interprets for this long before it compiles anything, which sees small inputs through."""
 _SECONDS_PER_BYTE = 4e-4
@@ -39,28 +38,9 @@ _PATIENCE = 3
 _OVERDUE_SECONDS = 120
 """If a kernel was requested this long ago and is still missing, background processes do not survive here."""
 _NOTICE = "Compiling numba kernels, which takes up to half a minute. Later runs load them from a cache."
+_STOP_NOTICE = "Stopping, and compiling only what the result cannot do without."
 
-_mode: Mode | None = None
 _interpreted_seconds = 0.0
-
-
-def set_mode(mode: Mode) -> None:
-    """How kernels run that have no machine code in this process yet. It overrides `BNC_KERNELS`."""
-    global _mode
-    if mode not in _MODES:
-        raise ValueError(f"the mode must be one of {', '.join(_MODES)}, not {mode!r}")
-    _mode = mode
-
-
-def _current_mode() -> str:
-    if config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return "interpreted"
-    mode = _mode or os.environ.get("BNC_KERNELS") or "auto"
-    if mode not in _MODES:
-        warnings.warn(f"BNC_KERNELS={mode} is ignored: it takes {', '.join(_MODES)}", stacklevel=1)
-        set_mode("auto")
-        return "auto"
-    return mode
 
 
 @dataclass
@@ -107,9 +87,11 @@ class Kernel(CPUDispatcher):
             with entry.claimed(patience=0) as is_ours:
                 if is_ours and not self._load(signature):
                     self._build(signature, partial(self.compile, signature))
+                    if not entry.exists():
+                        raise OSError("its machine code could not be saved")
 
     def _compile_for_args(self, *args: Any) -> Callable[..., Any]:
-        mode = _current_mode()
+        mode = current_mode()
         if mode == "interpreted":
             return lambda *args: self.interpreter.run(*_values(args))
         signature = tuple(
@@ -118,9 +100,14 @@ class Kernel(CPUDispatcher):
         )
         if loaded := self._load(signature):
             return loaded
-        if mode == "auto" and self._variant(signature).is_interpreted:
-            return partial(self._try_interpreter, signature)
-        return self._compile_now(signature, args)
+        variant = self._variant(signature)
+        if variant.entry and (failure := background.take_failure(variant.entry.failure_path)):
+            warnings.warn(
+                f"{self.py_func.__name__} was not compiled in the background: {failure}", stacklevel=1
+            )
+            variant.is_interpreted = False
+        is_interpreted = mode == "auto" and variant.is_interpreted
+        return partial(self._try_interpreter if is_interpreted else self._compile_and_run, signature)
 
     def _try_interpreter(self, signature: Signature, *args: Any) -> Any:
         variant = self._variant(signature)
@@ -130,14 +117,26 @@ class Kernel(CPUDispatcher):
                 variant.seconds_left = _INTERPRETED_SHARE * self._compile_seconds
             return self._interpret(variant, variant.seconds_left, _values(args))
         variant.is_interpreted = False
-        return self._compile_now(signature, args)(*args)
+        return self._compile_and_run(signature, *args)
+
+    def _compile_and_run(self, signature: Signature, *args: Any) -> Any:
+        try:
+            with optional():
+                compiled = self._compile_now(signature, args)
+        except GivenUp:
+            _announce(_STOP_NOTICE)
+            deadline = time.thread_time() + self._compile_seconds
+            with paused(), suppress(Abandoned):
+                return self.interpreter.attempt(_values(args), lambda: time.thread_time() < deadline)
+            compiled = self._compile_now(signature, args)
+        return compiled(*args)
 
     def _order(self, signature: Signature) -> None:
         """Have it compiled in the background. Where that cannot work, interpreting would go on for ever."""
         if entry := self._variant(signature).entry:
             if not background.can_import(self.py_func) or entry.note_wanted() > _OVERDUE_SECONDS:
                 raise Abandoned
-            background.request(self.py_func, signature)
+            background.request(self.py_func, signature, entry.failure_path)
 
     def _interpret(self, variant: _Variant, seconds_left: float, args: tuple[Any, ...]) -> Any:
         global _interpreted_seconds
@@ -160,7 +159,7 @@ class Kernel(CPUDispatcher):
         with global_compiler_lock, paused(), claim:
             if loaded := self._load(signature):
                 return loaded
-            _announce()
+            _announce(_NOTICE)
             return self._build(signature, partial(super()._compile_for_args, *args))  # type: ignore[misc]
 
     def _load(self, signature: Signature) -> Callable[..., Any] | None:
@@ -188,6 +187,6 @@ def _values(args: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 @cache
-def _announce() -> None:
+def _announce(notice: str) -> None:
     if multiprocessing.parent_process() is None:
-        print(_NOTICE, file=sys.stderr, flush=True)
+        print(notice, file=sys.stderr, flush=True)

@@ -8,10 +8,13 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, cast
 
 import numpy as np
-from numba.core import types
-from numba.core.dispatcher import Dispatcher
+from numba import types
 
 _LIBRARIES = {"numpy", "numba", *sys.stdlib_module_names}
+
+
+def is_kernel(value: Any) -> bool:
+    return callable(value) and hasattr(value, "py_func")
 
 
 def codes(code: CodeType) -> Iterator[CodeType]:
@@ -64,7 +67,7 @@ def _plain(value: Any) -> Any:
         case CodeType():
             shape = (value.co_argcount, value.co_varnames, value.co_freevars, value.co_exceptiontable)
             return value.co_code, value.co_names, shape, _plain(value.co_consts)
-        case Dispatcher():
+        case _ if is_kernel(value):
             return _plain(value.py_func), _plain(value.targetoptions)
         case ModuleType():
             return value.__name__
@@ -85,7 +88,7 @@ def _plain(value: Any) -> Any:
 
 
 def _compiled_function(value: Any) -> FunctionType | None:
-    function = value.py_func if isinstance(value, Dispatcher) else value
+    function = value.py_func if is_kernel(value) else value
     return function if isinstance(function, FunctionType) and not _is_library(function.__module__) else None
 
 

@@ -7,9 +7,8 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
-from bnc.compilation.inspection import call_tree, named_values
+from bnc.compilation.inspection import call_tree, is_kernel, named_values
 from bnc.compilation.translation import HELPERS, translate
 
 _STEPS_PER_CHECK = 5000  # passes of a loop
@@ -35,7 +34,7 @@ class Interpreter:
         twins = {function: _twin(function, code) for function, (code, _) in translated.items()}
         for function, twin in twins.items():
             for name, value in named_values(function).items():
-                callee = value.py_func if isinstance(value, Dispatcher) else value
+                callee = value.py_func if is_kernel(value) else value
                 twin.__globals__[name] = twins.get(callee, value) if callable(value) else value
         self._function = twins[root]
 

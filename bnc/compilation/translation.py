@@ -12,9 +12,8 @@ from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
-from bnc.compilation.inspection import codes, named_values
+from bnc.compilation.inspection import codes, is_kernel, named_values
 
 _NARROW = {bool, int, np.bool_, np.int8, np.int16, np.int32, np.uint8, np.uint16, np.uint32}
 _ONE = np.int64(1)
@@ -118,11 +117,7 @@ def _is_exact(node: ast.AST, values: dict[str, Any]) -> bool:
             is_plain_data = isinstance(called, type) and (
                 hasattr(called, "_fields") or name.endswith("Error")
             )
-            return (
-                is_plain_data
-                or isinstance(called, Dispatcher)
-                or getattr(called, "__name__", "") in _EXACT_CALLS
-            )
+            return is_plain_data or is_kernel(called) or getattr(called, "__name__", "") in _EXACT_CALLS
         case ast.Attribute(attr=name) | ast.Name(id=name):
             return name not in _INEXACT_TYPES
         case ast.BinOp(op=ast.Pow(), left=base, right=exponent):

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from itertools import count
 from pathlib import Path
@@ -11,9 +12,11 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
+from numba.core import event
 
-from bnc.compilation import background, cache, dispatch
+from bnc.compilation import background, cache, dispatch, modes
 from bnc.compilation.interpreter import Abandoned
+from bnc.compilation.stopping import compiling_until
 from bnc.jit import clock, kernel, leaf_kernel, set_mode
 
 ROOT = Path(__file__).parents[2]
@@ -71,7 +74,7 @@ def package(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(dispatch, "_mode", "compiled")
+    monkeypatch.setattr(modes, "_mode", "compiled")
     numba.config.reload_config()
     return Package(tmp_path)
 
@@ -80,7 +83,7 @@ def package(tmp_path, monkeypatch):
 def requests(monkeypatch, package):
     """The mode `auto`, with a list in place of the background process."""
     asked = []
-    monkeypatch.setattr(background, "request", lambda function, _: asked.append(function.__name__))
+    monkeypatch.setattr(background, "request", lambda function, *_: asked.append(function.__name__))
     monkeypatch.setattr(dispatch, "_FREE_SECONDS", np.inf)
     set_mode("auto")
     return asked
@@ -166,6 +169,59 @@ def test_a_kernel_is_compiled_at_once_if_the_background_never_delivered_it(packa
     assert [package.run(), package.run(), requests] == [(1, False), (1, False), ["outer"] * 2]
     os.utime(*package.files("*.lock"), (0, 0))
     assert package.run() == (1, True) and len(package.files()) == 1
+
+
+def test_an_error_in_the_background_is_told_by_the_next_run(package):
+    absent = "import sys\nif sys.flags.safe_path:\n    raise ImportError('only the first process has it')\n"
+    (package.path / "__init__.py").write_text(absent)
+    assert package.start(BNC_KERNELS="auto").communicate(timeout=180)[0] == "1 1.5\n"
+    deadline = time.monotonic() + 180
+    while len(package.files("*.failure")) < 2:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    with pytest.warns(UserWarning, match="outer was not compiled .* ImportError: only the first process"):
+        assert package.run() == (1, True)
+
+
+def test_a_background_process_that_dies_is_told(monkeypatch, tmp_path):
+    monkeypatch.setattr(background, "_SERVE", "import no_such_compiler")
+    monkeypatch.setattr(background, "_process", None)
+    background.request(count_up.py_func, (), tmp_path / "failure")
+    background._process.wait()
+    with pytest.warns(UserWarning, match="status 1. .*no_such_compiler"):
+        background.request(count_up.py_func, (), tmp_path / "failure")
+    background._process.wait()
+
+
+def test_a_stop_ends_a_compilation_and_the_call_is_interpreted(package):
+    stop, outer = threading.Event(), package.load()
+
+    class Press(event.Listener):
+        on_start = on_end = lambda *_: stop.set()
+
+    with compiling_until(stop), event.install_listener("numba:run_pass", Press()):
+        assert (outer(0), stop.is_set(), outer.signatures) == (1, True, [])
+    assert outer(0) == 1 and outer.signatures
+
+
+NEWER = "import numba; numba.__version__ = '0.999.0'"
+RENAMED = "import numba.core.caching as caching; del caching.CompileResultCacheImpl"
+
+
+def test_an_untested_numba_compiles_and_caches_by_its_own_means(package):
+    hits = f"{NEWER}\nimport atexit; atexit.register(lambda: print(len(outer.stats.cache_hits)))"
+    printed, messages = package.start(hits).communicate(timeout=180)
+    assert printed == "1 1.5\n0\n" and "numba 0.999.0 is newer" in messages and not package.files("*.kernel")
+    assert package.start(hits).communicate(timeout=180)[0] == "1 1.5\n2\n"
+    package.write(2)
+    assert package.start(hits).communicate(timeout=180)[0] == "2 2.5\n0\n"
+
+
+def test_a_numba_without_a_private_name_still_solves(package):
+    solve = f"{RENAMED}\nimport cpds; print(cpds.solve('case57', 2).objective)"
+    printed, messages = package.start(solve, NUMBA_DISABLE_JIT="1").communicate(timeout=180)
+    assert printed == "14\n1 1.5\n" and "lacks a name" in messages and "CompileResultCacheImpl" in messages
+    assert package.start(RENAMED).communicate(timeout=180)[0] == "1 1.5\n"
 
 
 def test_an_unknown_mode_is_named():
