@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any
 
-from numba.core import types
+from numba.core import event, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import OmittedArg
 from numba.core.registry import CPUDispatcher
@@ -22,7 +22,7 @@ from bnc.compilation.clock import paused
 from bnc.compilation.inspection import call_tree, codes
 from bnc.compilation.interpreter import Abandoned, Interpreter
 from bnc.compilation.modes import current_mode
-from bnc.compilation.stopping import GivenUp, optional
+from bnc.compilation.stopping import GivenUp, check_stop, optional
 from bnc.garbage import without_collections
 
 Signature = tuple[Any, ...]
@@ -41,6 +41,17 @@ _NOTICE = "Compiling numba kernels, which takes up to half a minute. Later runs 
 _STOP_NOTICE = "Stopping, and compiling only what the result cannot do without."
 
 _interpreted_seconds = 0.0
+
+
+class _BetweenPasses(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        check_stop()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:run_pass", _BetweenPasses())
 
 
 @dataclass

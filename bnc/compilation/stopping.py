@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from numba.core import event
-
 _stops: list[threading.Event] = []
 _is_optional = ContextVar("is_optional", default=False)
 
@@ -39,14 +37,3 @@ def optional() -> Iterator[None]:
 def check_stop() -> None:
     if _is_optional.get() and any(stop.is_set() for stop in _stops):
         raise GivenUp
-
-
-class _BetweenPasses(event.Listener):
-    def on_start(self, _: event.Event) -> None:
-        check_stop()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-event.register("numba:run_pass", _BetweenPasses())
