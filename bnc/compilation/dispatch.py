@@ -62,6 +62,8 @@ class _Variant:
     seconds_left: float | None = None
     """Of its own allowance for being interpreted."""
     is_interpreted: bool = True
+    seconds_after_stop: float = 0.0
+    """Spent in the interpreter because a stop had ended its compilation."""
 
 
 class Kernel(CPUDispatcher):
@@ -136,9 +138,12 @@ class Kernel(CPUDispatcher):
                 compiled = self._compile_now(signature, args)
         except GivenUp:
             _announce(_STOP_NOTICE)
-            deadline = time.thread_time() + self._compile_seconds
+            variant = self._variant(signature)
+            deadline = time.thread_time() + self._compile_seconds - variant.seconds_after_stop
             with paused(), suppress(Abandoned):
-                return self.interpreter.attempt(_values(args), lambda: time.thread_time() < deadline)
+                result = self.interpreter.attempt(_values(args), lambda: time.thread_time() < deadline)
+                variant.seconds_after_stop = self._compile_seconds - (deadline - time.thread_time())
+                return result
             compiled = self._compile_now(signature, args)
         return compiled(*args)
 
