@@ -1,27 +1,72 @@
-"""Ctrl-C as a request to stop."""
+"""Ctrl-C and SIGTERM as requests to stop."""
 
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-__all__ = ["stop_on_interrupt"]
+__all__ = ["interrupt_on_sigterm", "stop_on_interrupt"]
+
+_ECHO_SECONDS = 1.0
+"""`timeout` signals both its child and its group, so one request arrives twice."""
 
 
 @contextmanager
 def stop_on_interrupt(stop: threading.Event) -> Iterator[None]:
     """The first Ctrl-C sets `stop`; a second one raises `KeyboardInterrupt` as usual."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
 
     def request_stop(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         stop.set()
 
-    signal.signal(signal.SIGINT, request_stop)
+    # SIGTERM has its own way to `stop`, since a shell's background job ignores Ctrl-C.
+    listener = signal.getsignal(signal.SIGTERM)
+    if not (isinstance(listener, _Sigterm) and listener.stop is None and _in_main_thread()):
+        listener = _Sigterm()  # not installed: the signal is the caller's, or an outer search's
+    listener.stop = stop
+    try:
+        with _handling(signal.SIGINT, signal.default_int_handler, request_stop):
+            yield
+    finally:
+        listener.stop = None
+
+
+@contextmanager
+def interrupt_on_sigterm() -> Iterator[None]:
+    """For a program's `main`: SIGTERM, which batch systems send before they kill, acts as Ctrl-C."""
+    with _handling(signal.SIGTERM, signal.SIG_DFL, _Sigterm()):
+        yield
+
+
+class _Sigterm:
+    def __init__(self) -> None:
+        self.stop: threading.Event | None = None
+        self._echo_ends = 0.0
+
+    def __call__(self, *_: object) -> None:
+        if time.monotonic() < self._echo_ends:
+            return
+        is_first, self._echo_ends = not self._echo_ends, time.monotonic() + _ECHO_SECONDS
+        if self.stop is None or not is_first:
+            raise KeyboardInterrupt
+        self.stop.set()
+
+
+@contextmanager
+def _handling(
+    number: signal.Signals, usual: Callable[..., object] | signal.Handlers, handler: Callable[..., None]
+) -> Iterator[None]:
+    """A handler that the caller has installed is left alone."""
+    if not _in_main_thread() or signal.getsignal(number) is not usual:
+        yield
+        return
+    signal.signal(number, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(number, usual)
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -1,7 +1,6 @@
 """Run networks × k × configurations × seeds from a TOML file."""
 
 import argparse
-import signal
 import sys
 from collections import Counter
 from pathlib import Path
@@ -38,15 +37,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("give --out DIR for the results, or --dry-run")
     options = {name: getattr(args, name) for name in ("jobs", "scheduler", "networks_dir", "retry_failed")}
     options["progress"] = not args.quiet
-    # Batch systems ask with SIGTERM before they kill.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _count(args, options) if args.dry_run else _execute(args, options)
     except KeyboardInterrupt:
         print("Stopped. Finished runs are stored, and the same command resumes.", file=sys.stderr)
         return 130
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 def _count(args: argparse.Namespace, options: dict[str, Any]) -> int:

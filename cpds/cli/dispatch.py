@@ -88,7 +88,9 @@ def _run(argv: list[str]) -> int:
     if "run" not in args:
         parser.print_help(sys.stderr)
         return BAD_INPUT
-    with warnings.catch_warnings():
+    from bnc.interrupt import interrupt_on_sigterm
+
+    with interrupt_on_sigterm(), warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = _show_warning
         return args.run(args)

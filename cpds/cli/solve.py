@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import threading
 from contextlib import redirect_stdout
 
 from cpds.cli import arguments
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from bnc.interrupt import stop_on_interrupt
     from cpds import solve
 
     k = arguments.chosen_k(args)
@@ -66,11 +68,12 @@ def run(args: argparse.Namespace) -> int:
         )
     saved = False
     try:
-        if args.output:
-            write_result(result, args.output)
-            saved = True
-        if args.trace:
-            write_atomically(args.trace, _trace_csv(result))
+        with stop_on_interrupt(threading.Event()):  # too late to stop: saving is all that is left
+            if args.output:
+                write_result(result, args.output)
+                saved = True
+            if args.trace:
+                write_atomically(args.trace, _trace_csv(result))
     finally:  # a full disk must not cost the answer
         print(json_text(result.to_dict()) if args.json else summary(result, args.output if saved else None))
     if args.certificate is not None and not result.stats["certificate"]:  # it could not be written
