@@ -51,7 +51,7 @@ class Executor:
             self._warm_up(job)
             started = time.perf_counter()
             return self._measure(job)
-        except Exception as error:
+        except (Exception, SystemExit) as error:  # a plug-in may call sys.exit
             self._raised = True
             status = "out_of_memory" if isinstance(error, MemoryError) else "error"
             message, seconds = f"{type(error).__name__}: {error}", time.perf_counter() - started
@@ -68,7 +68,7 @@ class Executor:
         settings = job.settings | {"time_limit": WARM_UP_SECONDS}
         for _ in range(ATTEMPTS):
             self._watch.allow(max(job.limits.grace, 60))
-            with suppress(Exception):  # if it matters, the timed solve meets it too
+            with suppress(Exception, SystemExit):  # if it matters, the timed solve meets it too
                 self._solve(job.setup, _practice_grid(has_costs), None if has_costs else 2, settings)
             if self._watch.compile_seconds < WARM_UP_SECONDS / 2:
                 break

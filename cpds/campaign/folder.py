@@ -18,6 +18,7 @@ from cpds.campaign.run import Run, k_text
 from cpds.campaign.table import from_csv, to_csv
 from cpds.errors import InputError
 from cpds.io.output import csv_text, write_atomically
+from cpds.io.text import warn
 from cpds.result import COSTS_VERSION
 
 _PARTS = ("runs", "references")
@@ -73,15 +74,23 @@ class Folder:
             write_atomically(self.path / "certificates" / f"{key}.zip", archive)
         write_atomically(self._file(key), json.dumps(record, separators=(",", ":")) + "\n")
 
-    def write_table(self, runs: Sequence[Run]) -> None:
-        write_atomically(self.path / "results.csv", to_csv(runs))
+    def write_table(self, runs: Sequence[Run], is_last: bool = True) -> None:
+        self._write_summary("results.csv", to_csv(runs), is_last)
 
     def write_references(self, runs: Sequence[Run]) -> None:
         rows = (
             {"network": run.network, "k": k_text(run.k), "lower": run.lower_bound, "upper": run.objective}
             for run in runs
         )
-        write_atomically(self.path / "references.csv", csv_text(["network", "k", "lower", "upper"], rows))
+        self._write_summary("references.csv", csv_text(["network", "k", "lower", "upper"], rows))
+
+    def _write_summary(self, name: str, text: str, is_last: bool = True) -> None:
+        """It only repeats `runs/`, so a spreadsheet that holds it open must not stop the campaign."""
+        try:
+            write_atomically(self.path / name, text)
+        except InputError as error:
+            if is_last:
+                warn(f"{error}. It is out of date, but all runs are stored: close it and repeat the command")
 
     def read_run(self, key: str, **names: str) -> Run | None:
         """A file that a failing disk has damaged counts as missing."""

@@ -20,6 +20,8 @@ from cpds.campaign.record import Record, failure
 from cpds.campaign.watch import SETUP_SECONDS
 
 POLL_SECONDS = 0.05
+EXIT_SECONDS = 5
+"""Python closes its pipes some time before the process ends."""
 LOG_BYTES = 4000
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")} | {
     "VECLIB_MAXIMUM_THREADS": "1"
@@ -34,7 +36,7 @@ class Worker:
     """A plain subprocess: multiprocessing would re-run the user's script and cannot start inside Dask."""
 
     def __init__(self) -> None:
-        self.is_usable = True
+        self.is_usable, self._is_killed = True, False
         self._scratch = tempfile.TemporaryDirectory(prefix="cpds-", ignore_cleanup_errors=True)
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (lives as long as the process)
         self._process = subprocess.Popen(
@@ -47,6 +49,7 @@ class Worker:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._pid = self._process.pid  # until the worker tells its own: a Windows venv starts a launcher
         self._inbox: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -61,7 +64,9 @@ class Worker:
             except Empty:
                 kind, content = "silence", None
             now, peak = time.monotonic(), max(peak, self._resident_mb())
-            if kind == "deadline":
+            if kind == "pid":
+                self._pid = content
+            elif kind == "deadline":
                 deadline = math.inf if content is None else now + content
             elif kind == "record":
                 record, is_spent = content
@@ -83,12 +88,13 @@ class Worker:
     def kill(self) -> None:
         """Also ends the programs that a solver has started."""
         self.is_usable = False
-        if self._process.returncode is None:
+        if not self._is_killed:
+            self._is_killed = True
             if sys.platform != "win32":
                 with suppress(OSError):
                     os.killpg(self._process.pid, signal.SIGKILL)
             self._process.kill()
-            self._process.wait()
+        self._process.wait()
 
     def close(self) -> None:
         self.kill()
@@ -118,7 +124,7 @@ class Worker:
 
     def _resident_mb(self) -> float:
         try:
-            return psutil.Process(self._process.pid).memory_info().rss / MEGABYTE
+            return psutil.Process(self._pid).memory_info().rss / MEGABYTE
         except psutil.Error:
             return 0.0
 
@@ -127,12 +133,14 @@ class Worker:
         return self._log.read().decode(errors="replace")
 
     def _fate(self) -> str:
-        self.kill()
-        code = self._process.returncode
+        try:
+            code = self._process.wait(EXIT_SECONDS)
+        except subprocess.TimeoutExpired:
+            return "closed its pipe"
         return (
-            f"exited with status {code}"
-            if code >= 0
-            else f"died of signal {-code} ({signal.strsignal(-code)})"
+            f"died of signal {-code} ({signal.strsignal(-code)})"
+            if code < 0
+            else f"exited with status {code}"
         )
 
 

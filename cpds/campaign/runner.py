@@ -153,10 +153,10 @@ class _Runner:
             )
         lock, last_table = threading.Lock(), 0.0
 
-        def write_table() -> None:
+        def write_table(is_last: bool = False) -> None:
             nonlocal last_table
             if is_main and self._target:
-                self._target.write_table([done[job.key] for job in jobs if job.key in done])
+                self._target.write_table([done[job.key] for job in jobs if job.key in done], is_last)
             last_table = time.monotonic()
 
         def keep(job: Job, record: Record) -> None:
@@ -177,5 +177,5 @@ class _Runner:
             raise
         finally:
             progress.close()
-            write_table()
+            write_table(is_last=True)
         return [replace(done[job.key], network=job.network.name) for job in jobs]

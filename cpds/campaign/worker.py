@@ -20,6 +20,7 @@ def main() -> None:
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(sys.stderr.fileno(), 1)
+    send(outbox, ("pid", os.getpid()))
     faulthandler.enable()
     set_mode("compiled")  # runs are timed
     # A batch system signals every process of a job. That is the campaign's end, not this run's result.

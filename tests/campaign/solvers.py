@@ -29,6 +29,8 @@ def everywhere(instance, config, trouble=None, diary=None, gate=None, held_seed=
             time.sleep(len(hoard))
         elif trouble == "raise":
             raise ZeroDivisionError("on purpose")
+        elif trouble == "exit":
+            raise SystemExit(3)
         elif trouble == "lie":
             pmu[:] = False
         elif trouble == "chatter":
