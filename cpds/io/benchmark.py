@@ -2,10 +2,10 @@
 
 import difflib
 import hashlib
-import io
 import os
+import time
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from cpds.errors import InputError
 from cpds.io import limits
@@ -13,7 +13,11 @@ from cpds.io.output import write_atomically
 from cpds.io.text import naming, read_bytes
 
 PREFIX = "benchmark:"
-URL = "https://raw.githubusercontent.com/maurolucci/pds-lim/66d7452b75509a4424fdf22290164dcbd39aa679/inputs"
+URL = "https://raw.githubusercontent.com/maurolucci/cpds/66d7452b75509a4424fdf22290164dcbd39aa679/inputs"
+RETRY_SECONDS = (1, 2, 4)
+"""The pauses before asking a busy server again, unless it names its own."""
+_LONGEST_PAUSE = 30
+_TRANSIENT = (429, 500, 502, 503, 504)
 HASHES = {
     "case4gs": "340f407b60434503b8720e8271c5d31692808511",
     "case5": "e414fb69ea9d4bc4cbfff2e4f419006b213f031f",
@@ -111,28 +115,48 @@ def blob_hash(data: bytes) -> str:
 def _cache() -> Path:
     if folder := os.environ.get("CPDS_BENCHMARK_DIR"):
         return Path(os.path.expanduser(folder))
-    import pooch
+    from platformdirs import user_cache_path
 
-    return Path(pooch.os_cache("cpds"), "benchmark")
-
-
-class _Download(io.BytesIO):
-    def write(self, chunk: Any) -> int:
-        if self.tell() > limits.MAX_BYTES:
-            raise InputError("the server sends far more than the file")
-        return super().write(chunk)
+    return user_cache_path("cpds") / "benchmark"
 
 
 def _download(url: str) -> bytes:
     if os.environ.get("CPDS_BENCHMARK_URL") == "":
         raise InputError("not in the cache, and an empty CPDS_BENCHMARK_URL forbids downloads")
-    import pooch
+    if not url.lower().startswith(("http://", "https://")):
+        raise InputError("CPDS_BENCHMARK_URL must start with http:// or https://")
+    import requests
 
-    # pooch's own cache cannot check a blob hash.
-    received = _Download()
     try:
-        pooch.HTTPDownloader(timeout=20, chunk_size=2**16)(url, received, None)
+        for pause in (*RETRY_SECONDS, None):
+            with requests.get(url, timeout=20, stream=True) as response:
+                if response.ok:
+                    return _at_most_the_limit(response.iter_content(2**16))
+            asked = response.headers.get("Retry-After", "")
+            if pause is None or response.status_code not in _TRANSIENT:
+                break
+            time.sleep(min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause)
+        cause = f"HTTP {response.status_code} {response.reason}"
     except OSError as error:  # as all errors of requests are
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        raise InputError(f"the download failed ({f'HTTP {status}' if status else 'no connection'})") from None
-    return received.getvalue()
+        cause = "the proxy: " * isinstance(error, requests.exceptions.ProxyError) + _first_cause(error)
+    raise InputError(f"the download failed ({cause})")
+
+
+def _at_most_the_limit(chunks: Iterable[bytes]) -> bytes:
+    data = bytearray()
+    for chunk in chunks:
+        data += chunk
+        if len(data) > limits.MAX_BYTES:
+            raise InputError("the server sends far more than the file")
+    return bytes(data)
+
+
+def _first_cause(error: BaseException) -> str:
+    """Such as `Connection refused`, which each layer of libraries has wrapped in an error of its own."""
+    from http.client import IncompleteRead
+
+    while cause := error.__cause__ or error.__context__:
+        error = cause
+    if isinstance(error, IncompleteRead):
+        return "the connection broke off before the end of the file"
+    return str(getattr(error, "strerror", None) or error)

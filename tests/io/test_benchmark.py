@@ -25,14 +25,20 @@ def host(tmp_path, monkeypatch):
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
             requests.append(self.path)
-            if not state.hangs_up:
+            if state.answers:
+                status, headers = state.answers.pop(0)
+                self.send_response(status)
+                for header in headers.items():
+                    self.send_header(*header)
+                self.end_headers()
+            elif not state.hangs_up:
                 super().do_GET()
 
         def log_message(self, *_):
             pass
 
     state = SimpleNamespace(
-        file=served, cached=tmp_path / "cache/tiny.graphml", requests=requests, hangs_up=False
+        file=served, cached=tmp_path / "cache/tiny.graphml", requests=requests, hangs_up=False, answers=[]
     )
     with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=served.parent)) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
@@ -52,10 +58,10 @@ def test_a_network_is_downloaded_once(host):
     assert host.requests == ["/tiny.graphml"]
 
 
-@pytest.mark.parametrize("fault", ["no connection", "HTTP 404", "wrong hash", "far more", "forbids"])
+@pytest.mark.parametrize("fault", ["closed connection", "HTTP 404", "wrong hash", "far more", "forbids"])
 def test_a_failed_download_says_which_file_to_put_where(host, fault, monkeypatch):
     right = host.file.read_bytes()
-    host.hangs_up = fault == "no connection"
+    host.hangs_up = fault == "closed connection"
     host.file.write_bytes(right * 200)
     if fault == "HTTP 404":
         host.file.unlink()
@@ -68,6 +74,36 @@ def test_a_failed_download_says_which_file_to_put_where(host, fault, monkeypatch
     host.cached.parent.mkdir()
     host.cached.write_bytes(right)
     assert content(load("benchmark:tiny").instance) == expected(GRAPH)
+
+
+def test_a_busy_server_is_asked_again_after_the_pause_that_it_names(host, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(benchmark, "time", SimpleNamespace(sleep=pauses.append))
+    host.answers += [(429, {"Retry-After": "7"}), (503, {}), (503, {"Retry-After": "86400"})]
+    assert content(load("benchmark:tiny").instance) == expected(GRAPH)
+    assert pauses == [7, 2, 30]
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [
+        ([(503, {"Retry-After": "0"})] * 4, "HTTP 503 Service Unavailable"),
+        ([(403, {})], "HTTP 403 Forbidden"),
+        ([(200, {"Content-Length": "99"})], "broke off"),
+        ([(301, {"Location": "/tiny.graphml"})] * 31, "redirects"),
+    ],
+)
+def test_the_cause_of_a_failed_download_is_named(host, answers, cause):
+    host.answers += answers
+    with pytest.raises(InputError, match=cause):
+        load("benchmark:tiny")
+    assert len(host.requests) == len(answers)
+
+
+def test_a_mirror_that_is_no_web_address(host, monkeypatch):
+    monkeypatch.setenv("CPDS_BENCHMARK_URL", str(host.file.parent))
+    with pytest.raises(InputError, match="must start with http"):
+        load("benchmark:tiny")
 
 
 def test_another_file_in_the_cache_is_neither_used_nor_replaced(host):
