@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from cpds.campaign.run import STATUSES, Run, k_text
 from cpds.errors import InputError
-from cpds.io.output import csv_cell, csv_text
+from cpds.io.output import csv_text, csv_value
 from cpds.io.text import naming, quoted, read_text
 from cpds.io.values import is_fraction, is_missing, whole_number
 
@@ -59,7 +59,7 @@ def _parsed(
     with naming(place):
         if any(map(str.strip, cells[len(header) :])):
             raise InputError(f"{len(cells)} cells under {len(header)} column names")
-        texts = [cell[1:] if csv_cell(cell[1:]) == cell else cell.strip() for cell in cells]
+        texts = [csv_value(cell) if cell.startswith("'") else cell.strip() for cell in cells]
         return parse(dict.fromkeys(header, "") | dict(zip(header, texts, strict=False)))
 
 

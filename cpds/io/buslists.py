@@ -1,8 +1,11 @@
 """Sets of buses and capacities per bus, given in Python, on the command line or in a file."""
 
+import csv
+import io
 import os
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from itertools import takewhile
 
 from cpds.errors import InputError
@@ -133,12 +136,22 @@ def column_of(header: list[str], names: Iterable[str]) -> int | None:
     return next((header.index(name) for name in names if name in header), None)
 
 
+def saved_placement(text: str, index: BusIndex) -> list[Row] | None:
+    """The rows of a placement as `write_result` saves it, in which every character of a label counts."""
+    if header := re.match(r"pmu([,;\t])watches(\1type)?\n", text):
+        with suppress(csv.Error):
+            reader = csv.reader(io.StringIO(text), delimiter=header[1])
+            rows = [Row(reader.line_num, [*map(index.unguarded, cells)]) for cells in reader if any(cells)]
+            if all(len(row.cells) == len(rows[0].cells) and index.knows(row.cells[0]) for row in rows[1:]):
+                return rows
+    return None
+
+
 def label_rows(text: str, index: BusIndex) -> list[Row]:
     """Rows in which a label with spaces stays whole."""
     whole = read_rows(text, spaces_split=False)
-    return (
-        whole if any(" " in row.cells[0] and index.knows(row.cells[0]) for row in whole) else read_rows(text)
-    )
+    has_spaces = any(" " in row.cells[0] and index.knows(row.cells[0]) for row in whole)
+    return saved_placement(text, index) or (whole if has_spaces else read_rows(text))
 
 
 def _columns(header: list[str], rows: list[Row], name: str) -> tuple[int | None, int | None]:

@@ -10,6 +10,7 @@ from bnc.arrays import Bools
 from bnc.garbage import without_collections
 from cpds.errors import InputError
 from cpds.instance import Instance
+from cpds.io.output import csv_value
 from cpds.io.text import quoted
 from cpds.io.values import whole_number
 from cpds.monitoring import Placement
@@ -38,9 +39,13 @@ class BusIndex:
         text = str(label)
         if text in self._exact:
             return self._exact[text]
-        if text.startswith("'") and text[1:] in self._exact:  # as `csv_cell` guards it
+        if text.startswith("'") and text[1:] in self._exact:  # as spreadsheets mark text
             return self._exact[text[1:]]
         return None if text in self.absent else self._loose.get(plain_spelling(text))
+
+    def unguarded(self, cell: str) -> str:
+        """The label in a cell of a saved placement. Earlier releases wrote the label `'=x` as it is."""
+        return label if (label := csv_value(cell)) in self._exact else cell
 
     def knows(self, label: object) -> bool:
         """Whether the source has this bus, even if it was left out."""

@@ -66,10 +66,19 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
 
 
 def csv_cell(value: object) -> str:
-    """The text of a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula."""
+    """The text of a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula.
+
+    Text that already looks guarded gets one more, so that `csv_value` can tell the two apart.
+    """
     text = "" if value is None else str(value)
-    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
+    bare = text.lstrip("'")
+    risky = bare.startswith(("\t", "\r")) or bare.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky and not _NUMBER.fullmatch(bare) else text
+
+
+def csv_value(cell: str) -> str:
+    """The inverse of `csv_cell`."""
+    return cell[1:] if csv_cell(cell[1:]) == cell else cell
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:

@@ -1,16 +1,13 @@
 """Placements to check: stored results, their CSV form, and what people write by hand."""
 
-import csv
-import io
 import os
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from cpds.errors import InputError
-from cpds.io.buslists import BUS_COLUMNS, column_of, inline_labels, label_rows, split_header
+from cpds.io.buslists import BUS_COLUMNS, column_of, inline_labels, label_rows, saved_placement, split_header
 from cpds.io.labels import BusIndex
 from cpds.io.results import check_stored
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text
@@ -49,7 +46,7 @@ def read_claim(given: Any) -> Claim:
     with naming(given):
         if not text.strip():
             raise InputError("the file is empty")
-        if not text.lstrip().startswith(("{", "[")) and '"placement"' not in text:
+        if not text.lstrip().startswith(("{", "[")) and not re.search(r'"placement"\s*:', text):
             return Claim(text, path=given)
         if '"' not in text:  # as Python prints a dict: {7: [5, 12]} or {'7': ['5', '12']}
             text = text.replace("'", '"') if "'" in text else re.sub(r"(\d+)\s*:", r'"\1":', text)
@@ -80,14 +77,8 @@ def _from_data(data: Any) -> Watched:
 
 
 def _from_text(text: str, index: BusIndex, path: FilePath) -> Watched:
-    if text.startswith(
-        ("pmu,watches\n", "pmu,watches,type\n")
-    ):  # as we write it, so no label is taken for a comment
-        with suppress(csv.Error, ValueError):
-            columns, *table = csv.reader(io.StringIO(text))
-            rows_as_written = [row[:2] if len(row) == len(columns) else row for row in table]
-            if all(index.knows(bus) for bus, _ in rows_as_written):
-                return _gather([(bus, [watched]) for bus, watched in rows_as_written], index)
+    if (saved := saved_placement(text, index)) is not None:
+        return _gather([(row.cell(0), row.cells[1:2]) for row in saved[1:]], index)
     if pairs := _colon_lines(text, index):
         return _gather(pairs, index)
     header, rows = split_header(label_rows(text, index), index, path)

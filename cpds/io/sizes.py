@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,23 +12,27 @@ from cpds.io.graphs import graph6
 from cpds.io.graphs.matrices import check_entries
 from cpds.io.grid import Choice
 from cpds.io.limits import check_size
-from cpds.io.text import decode_start
+from cpds.io.text import decode, decode_start
 
 _SMALL = 2**21
 """Bytes that are parsed about as soon as they are counted."""
-_HEADINGS = 100
-"""Lines allowed for titles and comments."""
+_NUMBERED_ROW = rb"\n(?=[ \t]*\d)"
+_ROW = re.compile(rb"\n(?=[ \t,;|]*+[^\s#%/,;|])")
+"""Not a blank one, and no comment."""
 
 
 def check_counts(kind: str, data: bytes, choice: Choice) -> None:
     if len(data) > _SMALL and kind in _COUNTERS:
+        if b"\0" in data[:400] or re.match(rb"[^\r\n]*\r[^\r\n]", data):
+            data = decode(data).encode()  # UTF-16, or the line ends of old Macs
         _COUNTERS[kind](data, choice)
 
 
-def _lines_between(data: bytes, start: bytes, end: bytes) -> int:
-    first = re.search(start, data)
-    last = first and re.compile(end).search(data, first.end())
-    return data.count(b"\n", first.end(), last.start() if last else None) - _HEADINGS if first else 0
+def _rows_between(data: bytes, start: bytes, end: bytes, row: bytes = _NUMBERED_ROW) -> int:
+    if not (first := re.search(start, data)):
+        return 0
+    last = re.compile(end).search(data, first.end())
+    return len(re.compile(row).findall(data, first.start(), last.start() if last else len(data)))
 
 
 def _graphml(data: bytes, _: Choice) -> None:
@@ -36,20 +40,18 @@ def _graphml(data: bytes, _: Choice) -> None:
 
 
 def _matlab(data: bytes, _: Choice) -> None:
-    check_size(
-        _lines_between(data, rb"bus\s*=\s*\[", rb"\]"),
-        _lines_between(data, rb"=\s*\[(?=[^\]]{99999})", rb"\]"),
-    )
-    check_size(lines=_lines_between(data, rb"branch\s*=\s*\[", rb"\]"))
+    tables = rb"=\s*\[(?=[^\]]{99999})", rb"branch\s*=\s*\["
+    lines = max(_rows_between(data, start, rb"\]") for start in tables)
+    check_size(_rows_between(data, rb"bus\s*=\s*\[", rb"\]"), lines)
 
 
 def _raw(data: bytes, _: Choice) -> None:
-    buses = _lines_between(data, rb"\n *[1-9]\d*[ ,]+['\"]", rb"\n *0\b")
-    check_size(buses, _lines_between(data, rb"BEGIN BRANCH", rb"\n *0\b"))
+    starts = rb"\n *[1-9]\d*[ ,]+['\"]", rb"BEGIN BRANCH"
+    check_size(*(_rows_between(data, start, rb"\n *0\b") for start in starts))
 
 
 def _cdf(data: bytes, _: Choice) -> None:
-    check_size(*(_lines_between(data, name + b" DATA FOLLOW", rb"\n-999") for name in (b"BUS", b"BRANCH")))
+    check_size(*(_rows_between(data, name + b" DATA FOLLOW", rb"\n-999") for name in (b"BUS", b"BRANCH")))
 
 
 def _pandapower(data: bytes, _: Choice) -> None:
@@ -61,9 +63,7 @@ def _pandapower(data: bytes, _: Choice) -> None:
 
 
 def _dimacs(data: bytes, _: Choice) -> None:
-    check_size(
-        lines=data.count(b"\n") - sum(data.count(b"\n" + kind) for kind in (b"c", b"n", b"v")) - _HEADINGS
-    )
+    check_size(lines=len(re.findall(rb"\n(?=[ \t]*[ea\d])", data)))
 
 
 def _matrix_market(data: bytes, _: Choice) -> None:
@@ -85,32 +85,31 @@ def _graph6(data: bytes, _: Choice) -> None:
 
 
 def _table(data: bytes, choice: Choice) -> None:
-    rows = max(data.count(b"\n"), data.count(b"\r"))
-    check_size(lines=rows - _HEADINGS)
+    from cpds.io.tables.edgelist import first_rows
+
+    rows = data.count(b"\n") + 1
     if rows > limits.MAX_BUSES // 2:
-        _count_buses(data, choice)
+        line, delimiter, ends = first_rows(decode_start(data), choice)
+        body = data.split(b"\n", line - 1)[-1]
+        check_size(lines=1 + len(_ROW.findall(body)))
+        check_size(buses=_count_buses(body, delimiter, ends))
     elif len(data) > rows * rows:  # wide enough for a matrix
         spaces, entries = bytes.maketrans(b",;|", b"   "), 0
-        for line in io.BytesIO(data):
-            entries += len(line[: 2**24].translate(spaces, b"0.eEij()+-").split(None, rows + 1))
+        for text in io.BytesIO(data):
+            entries += len(text[: 2**24].translate(spaces, b"0.eEij()+-").split(None, rows + 1))
             check_entries(rows, entries - 2 * rows)
 
 
-def _count_buses(data: bytes, choice: Choice) -> None:
-    from cpds.io.tables.edgelist import end_columns
-
-    if not (found := end_columns(decode_start(data), choice)):
-        return
-    (delimiter, ends), file = found, io.BytesIO(data)
-    mark = None if delimiter == " " else delimiter.encode()
+def _count_buses(data: bytes, delimiter: str, ends: Sequence[int]) -> int:
+    file, mark = io.BytesIO(data), None if delimiter == " " else delimiter.encode()
     padding = b'\r" ;'.replace(delimiter.encode(), b"")
     hashes = [np.empty(0, np.int64)]  # far quicker to count than a set of millions
-    while lines := file.readlines(2**16):
+    while lines := [line for line in file.readlines(2**16) if line[:1] not in b"#%/\r\n"]:
         width = len(lines[-1].split(mark))
         cells = b"".join(lines).translate(None, padding).rstrip().replace(b"\n", mark or b" ").split(mark)
         if len(cells) == width * len(lines):  # a piece with odd rows is left to the reader
             hashes += [np.fromiter(map(hash, cells[end::width]), np.int64) for end in ends]
-    check_size(int(np.count_nonzero(np.diff(np.sort(np.concatenate(hashes))))) - _HEADINGS)
+    return 1 + int(np.count_nonzero(np.diff(np.sort(np.concatenate(hashes)))))
 
 
 _COUNTERS: dict[str, Callable[[bytes, Choice], None]] = {

@@ -45,6 +45,26 @@ def test_text_is_counted_before_it_is_decoded(file, monkeypatch, name):
         load(file(name, TOO_LARGE[name]), "none")
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", lambda extra: "Title\nfrom,to\n" + "1,2\n\n# note\n" * 20 + "2,3\n" * (980 + extra)),
+        ("a.csv", lambda extra: ("from,to\r" + "1,2\r" * (1000 + extra)).encode("utf-16")),
+        ("a.csv", lambda extra: "from,to\n" + "".join(f"{bus},{bus + 1}\n" for bus in range(199 + extra))),
+        ("a.gr", lambda extra: "c note\np ds 2 1000\n" + "1 2\n" * (1000 + extra)),
+        *(
+            (name, lambda extra, write=write: write(random_case(1, size=200 + extra)))
+            for name, write in [("a.m", matpower_text), ("a.raw", raw_text), ("a.cdf", cdf_text)]
+        ),
+    ],
+)
+def test_the_count_is_exact(file, monkeypatch, name, text):
+    assert load(file(name, text(0)), "none").instance.num_lines
+    monkeypatch.delattr(formats, "decode")
+    with pytest.raises(InputError, match="limit of"):
+        load(file(name, text(1)), "none")
+
+
 def test_graph6_is_limited_by_its_edges_and_not_by_its_length(file):
     graph = nx.empty_graph(200)
     graph.add_edge(7, 199)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -34,13 +35,13 @@ def read_table(table: Table, columns: Sequence[str], has_counts: bool = True) ->
     return _grid(find_layout(table, headed, columns, remarks, has_counts), remarks)
 
 
-def end_columns(start: str, choice: Choice) -> tuple[str, tuple[int, int]] | None:
-    """The delimiter and the columns of the buses, if the start of a file tells them."""
-    try:
+def first_rows(start: str, choice: Choice) -> tuple[int, str, Sequence[int]]:
+    """The line of the first row, the delimiter and the columns of the buses, as far as `start` tells."""
+    with suppress(InputError, IndexError):
         table = split_table(start)
-        return table.delimiter, find_layout(table, find_header(table), choice.columns, Remarks([], [])).ends
-    except InputError:
-        return None
+        layout = find_layout(table, find_header(table), choice.columns, Remarks([], []))
+        return layout.rows[0].line, table.delimiter, layout.ends
+    return 1, " ", ()
 
 
 def _one_row_a_line(text: str) -> str:

@@ -55,12 +55,12 @@ class Table(NamedTuple):
 
 
 def read_rows(text: str, spaces_split: bool = True) -> list[Row]:
+    check_size(lines=text.count("\n"))
     return split_table(text, spaces_split).rows
 
 
 def split_table(text: str, spaces_split: bool = True) -> Table:
     """The rows that hold anything. In a file with no other delimiter, spaces split if `spaces_split`."""
-    check_size(lines=text.count("\n") - 100)
     lines = [
         (n, line) for n, line in _records(text) if line.strip().strip(_BLANK) and not _RULE.fullmatch(line)
     ]
