@@ -42,6 +42,8 @@ class Verdict:
     """What the certificate proves for this network, if one was given and accepted."""
     needs_placement: bool = True
     """False if a certificate was given for a result that has no placement, such as an infeasible one."""
+    adopted: dict[str, Any] = field(default_factory=dict)
+    """The part of the problem that the result chose and the caller did not: `k`, and options of `load`."""
 
     def __repr__(self) -> str:
         return f"<Verdict: {'valid' if self.valid else 'not valid'}, {self.placement.size} PMUs>"
@@ -93,6 +95,8 @@ class Verdict:
             "faults": self.faults,
             "unmonitored": [str(bus) for bus in self.unmonitored],
             "notes": self.notes,
+            "adopted": self.adopted,
+            "network": self.network.record,
         } | ({} if self.proved is None else {"proved": self.proved._asdict()})
 
 
@@ -102,13 +106,17 @@ def verify(
     *,
     k: int | EllipsisType | None = ...,
     certificate: FilePath | None = None,
+    adopt: bool = True,
+    effort: float = 1,
     **options: Any,
 ) -> Verdict:
     """Check a `Result`, a file, a mapping of PMUs to watched buses, or a list of PMUs that watch all.
 
-    `k` and the `options` of `cpds.io.load` default to what a result records. Without either, `k` is
+    `k` and the `options` of `cpds.io.load` default to what a result records, and `Verdict.adopted` lists
+    those that did. With `adopt=False` the result has no say in the problem. Without either, `k` is
     unlimited. The replay shows that a placement works. Only a `certificate` shows that the result's
     `lower_bound` holds, or that the problem is infeasible: if it does not, the verdict is not valid.
+    `effort` multiplies the limit on the work of checking it.
     """
     if k is not ... and k is not None and not (isinstance(k, int | np.integer) and k >= 0):
         raise InputError(f"k is a number of channels from 0 up, or None for unlimited, not {quoted(k)}")
@@ -116,11 +124,16 @@ def verify(
         raise InputError(f"cannot read {certificate}: there is no such file")
     claim = read_claim(placement)
     given = {name: value for name, value in options.items() if value is not None}
-    loaded = load(network, **(given if isinstance(network, Loaded) else _recorded_options(claim) | given))
+    offered = _recorded_options(claim) if adopt and not isinstance(network, Loaded) else {}
+    adopted = {name: value for name, value in offered.items() if name not in given}
+    loaded, notes = load(network, **adopted, **given), []
     recorded = claim.facts.get("network", {}).get("fingerprint")
     if recorded and recorded != loaded.record["fingerprint"]:
         warn("the result was computed for another network, or other options, so its bounds do not apply")
-    channels = (None if loaded.instance.has_types else claim.facts.get("k")) if k is ... else k
+        notes.append("The result was computed for another problem than this one.")
+    if adopt and k is ... and "k" in claim.facts and not loaded.instance.has_types:
+        adopted = {"k": claim.facts["k"]} | adopted
+    channels = adopted.get("k") if k is ... else k
     instance = loaded.instance.with_k(channels)
     index = BusIndex(instance.labels, loaded.absent)
     watched = claim.watched(index)
@@ -133,31 +146,34 @@ def verify(
             found += _false_costs(claim.facts, loaded.instance, channels, placed)
         else:
             found += _false_claims(claim.facts, len(watched), "the number of PMUs")
-    notes = []
     if None in watched.values():
         notes.append("The placement names no channels, so each PMU watches all its neighbours.")
-    if k is ... and "k" not in claim.facts and not instance.has_types:
+    if k is ... and "k" not in adopted and not instance.has_types:
         most = np.bincount(instance.tails[placed.channel], minlength=1).max()
         notes.append(f"No k is given; the placement needs k = {most}.")
-    verdict = Verdict(loaded, channels, placed, calculate(instance, placed), found, notes)
+    verdict = Verdict(loaded, channels, placed, calculate(instance, placed), found, notes, adopted=adopted)
     if certificate is None:
         return verdict
-    proved, unproved = _certified(instance, certificate, claim.facts, placed.size)
+    if instance.costs or claim.facts.get("format_version") == COSTS_VERSION:
+        proved, unproved = None, ["a certificate bounds the number of PMUs, not their cost"]
+    else:
+        proved, unproved = _certified(instance, certificate, effort, claim.facts, verdict)
     return replace(verdict, faults=found + unproved, proved=proved, needs_placement=needs_placement)
 
 
 def _certified(
-    instance: Instance, path: FilePath, facts: Mapping[str, Any], size: int
+    instance: Instance, path: FilePath, effort: float, facts: Mapping[str, Any], replayed: Verdict
 ) -> tuple[Proved | None, list[str]]:
     """What the certificate proves, and where that falls short of the result's claims."""
     from cpds.certificate.network import checker_network
 
-    if instance.costs or facts.get("format_version") == COSTS_VERSION:
-        return None, ["a certificate bounds the number of PMUs, not their cost"]
     try:
-        proved = check(path, checker_network(instance))
+        proved = check(path, checker_network(instance), effort)
     except Refused as refusal:
         return None, [f"the certificate is refused: {refusal}"]
+    size = replayed.placement.size
+    if replayed.valid and (proved.lower_bound is None or proved.lower_bound > size):
+        return None, [f"the placement refutes the certificate, which says that {proved}"]
     if proved.lower_bound is None:
         return proved, []
     only = f"but the certificate only proves a lower bound of {proved.lower_bound}"

@@ -3,18 +3,24 @@
 import argparse
 import sys
 
-from cpds_checker import Refused, check
+from cpds_checker.archive import examine
+from cpds_checker.refusal import Refused
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m cpds_checker", description=__doc__)
     parser.add_argument("archive", help="written by `cpds solve --certificate`")
+    parser.add_argument("--effort", type=float, default=1, metavar="N", help="allow N times the usual work")
+    args = parser.parse_args()
     try:
-        proved = check(parser.parse_args().archive)
+        network, proved = examine(args.archive, None, args.effort)
     except Refused as refusal:
         print(f"Refused: {refusal}")
         return 1
     print(f"Proved for the archive's own network.txt: {proved}")
+    print(f"Network: {network}")
+    print(f"Digest: {network.digest()}")
+    print("It is your problem if `cpds info NETWORK -k K` shows the same digest.")
     return 0
 
 

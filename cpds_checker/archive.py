@@ -6,6 +6,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from cpds_checker import pieces, rows
@@ -14,6 +15,7 @@ from cpds_checker.network import Network
 from cpds_checker.refusal import Refused, require
 from cpds_checker.rules import RULES
 from cpds_checker.vipr import Vipr
+from cpds_checker.work import allowing, spend
 
 _VERSION = "1"
 _MEMBERS = ("claim.txt", "network.txt", "reductions.txt", "placement.txt")
@@ -40,14 +42,29 @@ class Proved(NamedTuple):
         return f"the optimum is at least {self.lower_bound}{at_most}"
 
 
-def check(path: str | os.PathLike[str], network: Network | None = None) -> Proved:
-    """What the archive proves of `network`, or without one of its own. Raises `Refused` otherwise."""
+def check(path: str | os.PathLike[str], network: Network | None = None, effort: float = 1) -> Proved:
+    """What the archive proves of `network`, or without one of its own. Raises `Refused` otherwise.
+
+    `effort` multiplies the limit on the work.
+    """
+    return examine(path, network, effort)[1]
+
+
+def examine(path: str | os.PathLike[str], given: Network | None, effort: float) -> tuple[Network, Proved]:
+    """The archive's own network, and what is proved of it."""
+    require(effort > 0, "the effort must be a positive number")
     try:
-        with zipfile.ZipFile(path) as archive:
-            _confirm_members(archive.infolist(), os.path.getsize(path))
-            return _check(archive, network)
+        with zipfile.ZipFile(path) as archive, allowing(size := os.path.getsize(path), effort):
+            _confirm_members(archive.infolist(), size)
+            claim = _read(archive, "claim.txt", _claim)
+            network = _read(archive, "network.txt", Network.read)
+            if given is not None:
+                network.confirm_same(given)
+            return network, _prove(archive, network, claim)
     except (*_DAMAGED, *_MALFORMED) as error:
         raise Refused(f"the archive cannot be read: {str(error)[:200]!a}") from None
+    except MemoryError:
+        raise Refused("there is too little memory to check it") from None
 
 
 def size_limit(archive_bytes: int) -> int:
@@ -55,11 +72,7 @@ def size_limit(archive_bytes: int) -> int:
     return min(1 << 30, (1 << 22) + 20 * archive_bytes)
 
 
-def _check(archive: zipfile.ZipFile, given: Network | None) -> Proved:
-    claim = _read(archive, "claim.txt", _claim)
-    network = _read(archive, "network.txt", Network.read)
-    if given is not None:
-        network.confirm_same(given)
+def _prove(archive: zipfile.ZipFile, network: Network, claim: int | None) -> Proved:
     has_placement = "placement.txt" in archive.namelist()
     upper_bound = _read(archive, "placement.txt", network.replay) if has_placement else None
 
@@ -70,11 +83,13 @@ def _check(archive: zipfile.ZipFile, given: Network | None) -> Proved:
     bounds = [_read(archive, name, lambda lines: _search(grid, uncounted, lines)) for name in searches]
     bound = grid.offset + sum(bounds) + len(uncounted & grid.installed)
     require(bound >= (math.inf if claim is None else claim), f"its steps add up to a bound of only {bound}")
+    # Only a fault in this checker or in a lemma could lead here, so it must not pass unseen.
+    require(upper_bound is None or bound <= upper_bound, f"its own placement refutes the bound of {bound}")
     return Proved(claim, upper_bound, reductions, len(searches))
 
 
 def _claim(lines: Iterable[str]) -> int | None:
-    header, *rest = lines
+    header, *rest = islice(lines, 3)
     name, version = header.split()
     require(name == "cpds-certificate", "this is no certificate of cpds")
     require(version == _VERSION, f"its format is not version {_VERSION}, so it needs a newer checker")
@@ -138,6 +153,7 @@ def _read(archive: zipfile.ZipFile, name: str, reader: Callable[[Iterable[str]],
         with io.TextIOWrapper(archive.open(name), "ascii") as text:
             for number, line in enumerate(text, 1):
                 place = f"{name}, line {number} ({line[:40].rstrip()!a})"
+                spend(20 + 5 * len(line))
                 yield line.rstrip("\n")
         place = name
 

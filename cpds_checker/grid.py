@@ -4,6 +4,7 @@ import math
 
 from cpds_checker.network import Bus, Network
 from cpds_checker.refusal import require
+from cpds_checker.work import paid, spend
 
 
 class Grid:
@@ -41,7 +42,13 @@ class Grid:
         return bool(self.dark_near[v]) and (self.capacity[v] > 0 or v in self.zero_injection)
 
     def is_free(self, v: int) -> bool:
+        spend(min(len(self.dark_near[v]), len(self.forbidden)))
         return self.dark_near[v].isdisjoint(self.forbidden)
+
+    def among(self, v: int, members: set[int]) -> set[int]:
+        """The neighbours of `v` that are members."""
+        spend(3 + min(len(self.near[v]), len(members)))
+        return self.near[v] & members
 
     def monitor(self, v: int) -> None:
         if v in self.dark:
@@ -89,7 +96,7 @@ class Grid:
 
     def normalize(self) -> None:
         """Change only what no placement can use. It matters once gadgets give a bus new neighbours."""
-        for v, dark in self.dark_near.items():
+        for v, dark in paid(self.dark_near, 5).items():
             self.capacity[v] = math.inf if self.is_unlimited(v) else self.channels(v)
             if not dark:
                 self.zero_injection.discard(v)

@@ -1,5 +1,6 @@
 """The problem that a certificate speaks of, and the replay of a placement."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -48,7 +49,23 @@ class Network(NamedTuple):
                 require(kind == "line" and 0 <= u < v < len(buses), "expected a bus, or a line between two")
                 neighbours[u].add(v)
                 neighbours[v].add(u)
+        require(len(set(labels)) == len(labels), "two buses have the same label")
         return Network(labels, buses, neighbours)
+
+    def digest(self) -> str:
+        """Equal for two networks exactly if `confirm_same` accepts them."""
+        buses = [
+            [label, *map(int, bus), sorted(near)] for label, (bus, near) in sorted(self._by_label().items())
+        ]
+        return hashlib.sha256(json.dumps(buses).encode()).hexdigest()
+
+    def __str__(self) -> str:
+        buses = [bus for bus, _ in self._by_label().values()]
+        flags = ", ".join(f"{sum(bus[i] for bus in buses)} {Bus._fields[i]}" for i in range(1, 5))
+        return (
+            f"{len(buses)} buses, {sum(map(len, self.neighbours)) // 2} lines, "
+            f"up to {max((bus.capacity for bus in buses), default=0)} channels; {flags.replace('_', ' ')}"
+        )
 
     def confirm_same(self, other: "Network") -> None:
         """The order of the buses does not matter, nor do channels beyond the degree."""

@@ -7,6 +7,7 @@ from cpds_checker import tables
 from cpds_checker.grid import Grid
 from cpds_checker.network import Bus
 from cpds_checker.refusal import require
+from cpds_checker.work import paid, spend
 
 _MAX_TERMINALS = 3
 
@@ -38,7 +39,7 @@ def replace(grid: Grid, text: str) -> None:
     for v in old:
         grid.remove_bus(v)
 
-    new = [grid.add_bus(Bus.read(word)) for word in new_buses]
+    new = [grid.add_bus(Bus.read(word)) for word in paid(new_buses, 1000)]
     for u, v in _ends(grid, new_lines):
         grid.add_line(u, v)
     gadget = _tabulate(grid, terminals, new, new_lines)
@@ -84,6 +85,7 @@ def _tabulate(grid: Grid, terminals: list[int], inner: list[int], words: list[st
 def _join(grid: Grid, first: _Part, second: _Part, lines: dict[int, int], done: list[int]) -> _Part:
     require(len(lines) <= _MAX_TERMINALS, "a part of the piece has too many terminals")
     buses = [*lines, *done]
+    spend(100 + 20 * len(buses))
     slots = [tuple(map(buses.index, part.lines)) for part in (first, second)]
     table, cost = tables.join(first.table, slots[0], second.table, slots[1], _roles(grid, buses), len(lines))
     return _Part(table, cost + first.cost + second.cost, lines)

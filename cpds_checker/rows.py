@@ -5,6 +5,7 @@ from collections.abc import Container
 from cpds_checker.grid import Grid
 from cpds_checker.refusal import Refused, require
 from cpds_checker.vipr import AT_LEAST, AT_MOST, Number, Row
+from cpds_checker.work import paid, spend
 
 Column = tuple[str, int] | tuple[str, int, int]
 _Derived = tuple[dict[Column, int], int, int]
@@ -24,7 +25,7 @@ def read_column(grid: Grid, name: str) -> Column:
 
 def confirm(grid: Grid, reason: str, row: Row, columns: list[Column]) -> None:
     """The row must follow from the derived one and from all columns being at least 0."""
-    stated: dict[Column, Number] = {columns[j]: value for j, value in row.vector.items()}
+    stated: dict[Column, Number] = {columns[j]: value for j, value in paid(row.vector, 5).items()}
     family, _, words = reason.partition(":")
     buses = [grid.bus(word) for word in words.split(",")] if words else []
     derived, sense, side = _derive(grid, family, buses, stated)
@@ -36,6 +37,8 @@ def confirm(grid: Grid, reason: str, row: Row, columns: list[Column]) -> None:
 
 def _derive(grid: Grid, family: str, buses: list[int], stated: dict[Column, Number]) -> _Derived:
     members = set(buses)
+    if family != "link":
+        spend(10 * sum(len(grid.near[v]) for v in members))
     match family, buses:
         case "lower", []:
             return {}, AT_LEAST, 0
@@ -53,6 +56,7 @@ def _derive(grid: Grid, family: str, buses: list[int], stated: dict[Column, Numb
             excludes = u in grid.forbidden or grid.capacity[u] >= len(grid.dark_near[u])
             return {("s", u): int(excludes), **{("y", u, v): 1 for v in grid.near[u]}}, AT_MOST, 1
         case "inp" | "last_bus", [first, *_]:
+            spend(10 * len(members) * len(grid.near[first]))
             sources = [u for u in (first, *grid.near[first]) if members - {u} <= grid.near[u]]
             return {("y", u, v): 1 for u in sources for v in members}, AT_MOST, 1
         case "cycle", [_, *_]:
@@ -65,7 +69,7 @@ def _derive(grid: Grid, family: str, buses: list[int], stated: dict[Column, Numb
 
 def _can_enter(grid: Grid, u: int, members: set[int]) -> bool:
     """Whether `u` can propagate to a member while none is monitored."""
-    return u not in members and len(grid.near[u] & members) == 1
+    return u not in members and len(grid.among(u, members)) == 1
 
 
 def _entries(grid: Grid, members: set[int], stated: Container[Column]) -> list[Column]:

@@ -6,6 +6,7 @@ from itertools import combinations, islice
 
 from cpds_checker.grid import Grid
 from cpds_checker.refusal import require
+from cpds_checker.work import paid, spend
 
 _UNMET = "the rule's condition does not hold"
 
@@ -22,7 +23,7 @@ def enough_channels(grid: Grid, v: int) -> None:
 
 
 def unreachable(grid: Grid, v: int) -> None:
-    require(v in grid.dark and not any(map(grid.is_active, grid.near[v])), _UNMET)
+    require(v in grid.dark and not _active_neighbours(grid, v), _UNMET)
     grid.install(v)
 
 
@@ -35,8 +36,8 @@ def idle_lines(grid: Grid) -> None:
     def is_used(u: int, v: int) -> bool:
         return v in grid.dark and grid.is_active(u)
 
-    for u, near in list(grid.near.items()):
-        for v in [v for v in near if not (is_used(u, v) or is_used(v, u))]:
+    for u, near in list(paid(grid.near, 10).items()):
+        for v in [v for v in paid(near, 3) if not (is_used(u, v) or is_used(v, u))]:
             grid.remove_line(u, v)
         if not near and u not in grid.dark:
             grid.offset += u in grid.installed
@@ -80,6 +81,7 @@ def single_channel(grid: Grid, v: int) -> None:
 
 def clique(grid: Grid, v: int) -> None:
     require(v not in grid.installed and grid.is_free(v), _UNMET)
+    spend(len(grid.dark_near[v]) ** 2)
     require(all(x in grid.near[y] for x, y in combinations(grid.dark_near[v], 2)), _UNMET)
     needed = grid.channels(v) - (v not in grid.dark)
     require(all(grid.channels(x) >= needed for x in grid.dark_near[v]), _UNMET)
@@ -88,7 +90,7 @@ def clique(grid: Grid, v: int) -> None:
 
 def dominated_sites(grid: Grid, v: int, u: int) -> None:
     require(u != v and u not in grid.installed and grid.is_unlimited(v), _UNMET)
-    missing = grid.dark_near[u] | ({u} & grid.dark)
+    missing = paid(grid.dark_near[u]) | ({u} & grid.dark)
     for x in _reach(grid, v):
         missing.discard(x)
         if not missing:
@@ -104,7 +106,7 @@ def necessary_site(grid: Grid, v: int) -> None:
 
 def unmonitorable(grid: Grid) -> None:
     """Some forbidden buses are shielded from every PMU, so none of them can be monitored first."""
-    require(_shielded(grid, grid.dark & grid.forbidden, set()), _UNMET)
+    require(_shielded(grid, grid.dark & paid(grid.forbidden), set()), _UNMET)
     grid.offset = math.inf
 
 
@@ -118,26 +120,31 @@ RULES: dict[str, Callable[..., None]] = {
 }
 
 
+def _active_neighbours(grid: Grid, x: int) -> list[int]:
+    return [u for u in paid(grid.near[x], 3) if grid.is_active(u)]
+
+
 def _only_active_neighbour(grid: Grid, x: int) -> int:
-    active = [u for u in grid.near[x] if grid.is_active(u)]
+    active = _active_neighbours(grid, x)
     require(len(active) == 1, _UNMET)
     return active[0]
 
 
 def _is_leaf(grid: Grid, x: int, u: int) -> bool:
+    spend(5)
     is_end = not grid.is_active(x) or grid.dark_near[x] <= {u}
-    return x in grid.dark and is_end and [v for v in grid.near[x] if grid.is_active(v)] == [u]
+    return x in grid.dark and is_end and _active_neighbours(grid, x) == [u]
 
 
 def _reach(grid: Grid, v: int) -> Iterator[int]:
     """Dark buses that a PMU at the unlimited `v` monitors without any other, nearest first."""
-    reached = grid.dark_near[v] | ({v} & grid.dark)
+    reached = paid(grid.dark_near[v]) | ({v} & grid.dark)
     order = list(reached)
     for x in order:
         yield x
-        for u in (x, *grid.near[x]):
+        for u in paid((x, *grid.near[x]), 4):
             if u in grid.zero_injection and (u in reached or u not in grid.dark):
-                rest = grid.dark_near[u] - reached
+                rest = paid(grid.dark_near[u]) - reached
                 if len(rest) == 1:
                     reached |= rest
                     order += rest
@@ -145,11 +152,11 @@ def _reach(grid: Grid, v: int) -> Iterator[int]:
 
 def _shielded(grid: Grid, buses: Iterable[int], sites: set[int]) -> set[int]:
     """The largest set W of these buses that no propagation enters, with channels in N[W] at `sites` only."""
-    members = {x for x in buses if not any(grid.channels(u) for u in (grid.near[x] | {x}) - sites)}
+    members = {x for x in buses if not any(grid.channels(u) for u in paid(grid.near[x] | {x}, 5) - sites)}
     pending = [u for x in members for u in grid.near[x]]
     while pending:
         u = pending.pop()
-        if u in grid.zero_injection and u not in members and len(entered := grid.near[u] & members) == 1:
+        if u in grid.zero_injection and u not in members and len(entered := grid.among(u, members)) == 1:
             (x,) = entered
             members.remove(x)
             pending += [x, *grid.near[x]]

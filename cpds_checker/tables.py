@@ -12,6 +12,7 @@ from itertools import product
 from typing import NamedTuple
 
 from cpds_checker.refusal import require
+from cpds_checker.work import paid, spend
 
 _MAX_ENTRIES, _MAX_PAIRS = 2048, 200_000
 
@@ -95,8 +96,9 @@ def join(
     The buses from slot `terminals` on have no other lines, and become inner ones.
     """
     require(len(left) * len(right) <= _MAX_PAIRS, "the piece's tables are too large")
-    firsts = [(state.moved(left_slots), cost) for state, cost in left]
-    seconds = [(state.moved(right_slots), cost) for state, cost in right]
+    spend(len(left) * len(right) * (100 + len(roles)))
+    firsts = [(state.moved(left_slots), cost) for state, cost in paid(left, 50)]
+    seconds = [(state.moved(right_slots), cost) for state, cost in paid(right, 50)]
     found = {
         (united[0], united[1] + cost + other_cost)
         for (first, cost), (second, other_cost) in product(firsts, seconds)
@@ -104,7 +106,7 @@ def join(
     }
     kept: list[tuple[State, int]] = []
     for state, cost in sorted(found, key=_cheap_and_light_first):
-        if not any(other.is_lighter(state) for other, _ in kept):
+        if not any(other.is_lighter(state) for other, _ in paid(kept, 2)):
             kept.append((state, cost))
             require(len(kept) <= _MAX_ENTRIES, "the piece's tables are too large")
     least = kept[0][1] if kept else 0
@@ -119,7 +121,7 @@ def can_replace(gadget: Table, piece: Table, roles: tuple[Role, ...], saving: in
             price + saving <= cost
             and offer.is_lighter(state)
             and all(offered >= needed for offered, needed in zip(spare, left, strict=True))
-            for offer, spare, price in offers
+            for offer, spare, price in paid(offers, 2)
         )
         for state, left, cost in _settled(piece, roles)
     )
@@ -147,7 +149,7 @@ def _unite(first: State, second: State, roles: tuple[Role, ...], terminals: int)
     return State(pmus - inner, counted, fed - inner, fired - inner, waits), len(placed)
 
 
-@lru_cache(maxsize=65536)
+@lru_cache(maxsize=4096)
 def _closure(waits: frozenset[tuple[int, int]]) -> frozenset[tuple[int, int]] | None:
     """The transitive closure, or `None` if it has a cycle."""
     before = defaultdict(set)
@@ -171,7 +173,7 @@ def _settled(table: Table, roles: tuple[Role, ...]) -> Iterator[tuple[State, lis
     ways = [[True] if role.installed else [False] if role.forbidden else [False, True] for role in roles]
     given = {v for v, role in enumerate(roles) if not role.dark}
     obvious = {(~v, v) for v in range(len(roles))}  # whoever uses a propagation waits for its bus anyway
-    for (state, cost), has_pmu in product(table, product(*ways)):
+    for (state, cost), has_pmu in product(paid(table, 100), product(*ways)):
         pmus = {v for v in range(len(roles)) if has_pmu[v]}
         if state.pmus <= pmus:
             left = [

@@ -1,12 +1,13 @@
 """Checking a proof in the VIPR format: a minimisation, inequalities, and `asm`, `lin`, `rnd` and `uns`."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from itertools import chain, islice
 from typing import NamedTuple
 
 from cpds_checker.refusal import require
+from cpds_checker.work import paid, spend
 
 Number = int | Fraction
 Vector = dict[int, Number]
@@ -14,7 +15,7 @@ Vector = dict[int, Number]
 
 AT_LEAST, AT_MOST = 1, -1
 _SENSES = {"G": AT_LEAST, "L": AT_MOST}
-_MAX_DENOMINATOR = 1 << 4096
+_MAX_BITS = 4096  # of a numerator, and of the common denominator of a row or a sum
 _MAX_ASSUMED = 10_000_000  # open assumptions, added up over all rows
 
 
@@ -30,6 +31,24 @@ class Row(NamedTuple):
         return is_alike and self.sense * (self.side - other.side) >= 0
 
 
+class _Size(NamedTuple):
+    """How long some numbers are, which decides what it costs to compute with them."""
+
+    bits: int
+    denominator: int
+
+    @staticmethod
+    def of(numbers: Collection[Number]) -> "_Size":
+        bits = max((number.numerator.bit_length() for number in paid(numbers)), default=0)
+        require(bits <= _MAX_BITS, f"a number has more than {_MAX_BITS} bits")
+        return _Size(bits, _common([number.denominator for number in numbers]))
+
+    def steps(self, other: "_Size") -> int:
+        """To multiply one of each, and to add that to a sum."""
+        bits = self.bits + other.bits + self.denominator.bit_length() + other.denominator.bit_length()
+        return (2 if self.denominator == other.denominator == 1 else 25) + (bits // 200) ** 2
+
+
 class Vipr:
     """Reads the columns and the objective at once, and the rest in `prove`."""
 
@@ -42,7 +61,8 @@ class Vipr:
         self.objective: Vector = {}
         self.objective = self._vector()
         self._rows: list[Row] = []
-        self._assumed: list[frozenset[int]] = []
+        self._assumed: list[tuple[int, ...]] = []
+        self._sizes: list[_Size] = []
 
     def prove(self, confirm: Callable[[str, Row], None]) -> Number | float:
         """The proved lower bound, infinite if there is no solution. `confirm` sees each given row's name."""
@@ -51,7 +71,7 @@ class Vipr:
             name, row = self._row()
             confirm(name, row)
             self._rows.append(row)
-            self._assumed.append(frozenset())
+            self._assumed.append(())
         self._expect("RTP")
         (kind,) = self._take(1)
         require(kind in ("infeas", "range"), "expected infeas or range")
@@ -74,6 +94,14 @@ class Vipr:
         require(
             all(value % 1 == 0 for j, value in x.items() if j in self._integer), "a solution is fractional"
         )
+        size = _Size.of(x.values())
+        spend(
+            sum(
+                (5 + len(row.vector)) * size.steps(own)
+                for row, own in zip(self._rows, self._sizes, strict=True)
+            )
+        )
+        paid(self.objective, size.steps(_Size.of(self.objective.values())))
         is_feasible = all(row.sense * (_dot(row.vector, x) - row.side) >= 0 for row in self._rows)
         require(is_feasible, "a solution violates a row")
         return _dot(self.objective, x)
@@ -83,7 +111,7 @@ class Vipr:
         self._expect("{")
         (reason,) = self._take(1)
         if reason == "asm":
-            assumed = frozenset([len(self._rows)])
+            assumed = {len(self._rows)}
         elif reason == "uns":
             assumed = self._unsplit(row)
         else:
@@ -92,16 +120,17 @@ class Vipr:
         self._expect("}")
         self._take(1)  # when the row may be forgotten
         self._rows.append(row)
-        self._assumed.append(assumed)
+        self._assumed.append(tuple(paid(assumed, 2)))
 
-    def _combine(self, stated: Row, rounds: bool) -> frozenset[int]:
+    def _combine(self, stated: Row, rounds: bool) -> set[int]:
         """All is multiplied by the common denominator, since integers are much quicker than fractions."""
         words = self._take(2 * self._count())
         cited, multipliers = self._earlier(words[::2]), [_number(word) for word in words[1::2]]
-        scale = 1
-        for multiplier in multipliers:
-            scale = math.lcm(scale, multiplier.denominator)
-            require(scale < _MAX_DENOMINATOR, "the multipliers' common denominator is too large")
+        longest, scale = _Size.of(multipliers)
+        denominator = _common([self._sizes[index].denominator for index in cited])
+        weights = _Size(longest + scale.bit_length(), denominator)
+        spend(sum((3 + len(self._rows[i].vector)) * weights.steps(self._sizes[i]) for i in cited))
+        paid(stated.vector, weights.steps(self._sizes[-1]))
         total: Vector = {}
         side: Number = 0
         for index, multiplier in zip(cited, multipliers, strict=True):
@@ -119,22 +148,26 @@ class Vipr:
             {j: scale * value for j, value in stated.vector.items()}, stated.sense, scale * stated.side
         )
         require(Row(total, stated.sense, side).implies(scaled), "the combination does not give the row")
-        return frozenset().union(*(self._assumed[index] for index in cited))
+        return set().union(*(paid(self._assumed[index]) for index in cited))
 
-    def _unsplit(self, stated: Row) -> frozenset[int]:
+    def _unsplit(self, stated: Row) -> set[int]:
         first, first_case, second, second_case = self._earlier(self._take(4))
         require(self._rows[first].implies(stated), "the first branch does not give the row")
         require(self._rows[second].implies(stated), "the second branch does not give the row")
         down, up = sorted((self._rows[first_case], self._rows[second_case]), key=lambda row: row.sense)
-        is_whole = all(j in self._integer and value % 1 == 0 for j, value in down.vector.items())
+        paid(down.vector, 25)
+        is_whole = all(j in self._integer and value.denominator == 1 for j, value in down.vector.items())
         is_split = down.sense == AT_MOST and up == Row(down.vector, AT_LEAST, down.side + 1)
         require(is_whole and is_split and down.side % 1 == 0, "the two branches leave out a case")
-        return (self._assumed[first] - {first_case}) | (self._assumed[second] - {second_case})
+        return ({*self._assumed[first]} - {first_case}) | ({*self._assumed[second]} - {second_case})
 
     def _row(self) -> tuple[str, Row]:
         name, sense, side = self._take(3)
         require(sense in _SENSES, "expected the sense G or L")
-        return name, Row(self._vector(), _SENSES[sense], _number(side))
+        row = Row(self._vector(), _SENSES[sense], _number(side))
+        self._sizes.append(_Size.of([row.side, *row.vector.values()]))
+        paid(row.vector, self._sizes[-1].steps(self._sizes[-1]))
+        return name, row
 
     def _vector(self) -> Vector:
         (size,) = self._take(1)
@@ -172,6 +205,15 @@ class Vipr:
 def _number(word: str) -> Number:
     numerator, slash, denominator = word.partition("/")
     return Fraction(int(numerator), int(denominator)) if slash else int(word)
+
+
+def _common(denominators: list[int]) -> int:
+    common = 1
+    for denominator in set(denominators):
+        common = math.lcm(common, denominator)
+        spend(1 + (common.bit_length() // 200) ** 2)
+        require(common >> _MAX_BITS == 0, f"a common denominator is too large, with over {_MAX_BITS} bits")
+    return common
 
 
 def _dot(vector: Vector, x: Vector) -> Number:

@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if args.network is None:
         raise InputError("name a NETWORK, or list the MATPOWER cases with --cases")
+    from cpds.certificate.network import checker_network
     from cpds.io.loading import assemble, load_topology, read_source
 
     settings, options = arguments.settings(args), arguments.network_options(args)
@@ -44,7 +45,10 @@ def run(args: argparse.Namespace) -> int:
     facts = loaded.record | _structure(loaded.instance)
     if is_posed:
         k = arguments.chosen_k(args)
-        facts |= {"k": k, "reduced": _reduced(loaded.instance.with_k(k), settings)}
+        posed = loaded.instance.with_k(k)
+        facts |= {"k": k, "reduced": _reduced(posed, settings)}
+        if not posed.costs:
+            facts["digest"] = checker_network(posed).digest()
     if args.json:
         print(json_text(facts))
     else:
@@ -107,6 +111,8 @@ def _lines(facts: dict[str, Any]) -> list[tuple[str, object]]:
         verb = "merged" if reason in ("parallel_lines", "buses_behind_closed_switches") else "dropped"
         lines.append((verb, f"{reason.replace('_', ' ')}: {count}"))
     lines += [("note", note) for note in facts["notes"]]
+    if "digest" in facts:
+        lines.append(("digest", facts["digest"]))
     if "reduced" in facts:
         lines.append(
             ("reductions", f"with {with_channels(facts['k'], facts)}, {_remainder(facts['reduced'])}")

@@ -34,6 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="also check that this archive from `cpds solve --certificate` proves the result's lower bound",
     )
+    parser.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        metavar="N",
+        help="allow N times the usual work for the certificate",
+    )
+    parser.add_argument(
+        "--no-adopt", action="store_true", help="take neither k nor any network option from RESULT"
+    )
     parser.add_argument("--why", action="store_true", help="print why each bus is monitored")
     parser.add_argument("--explain", metavar="BUS", help="print only the steps that lead to this bus")
     parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
@@ -44,10 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from cpds.verify import verify
 
-    k = {"k": args.k} if "k" in args else {}
-    verdict = verify(
-        args.network, args.result, **k, certificate=args.certificate, **arguments.network_options(args)
-    )
+    options = arguments.network_options(args) | ({"k": args.k} if "k" in args else {})
+    options |= {"certificate": args.certificate, "adopt": not args.no_adopt, "effort": args.effort}
+    verdict = verify(args.network, args.result, **options)
     reasons = verdict.reasons(args.explain) if args.why or args.explain is not None else []
     if args.json:
         steps = [
@@ -61,6 +70,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _sentence(reason: Reason) -> str:
     return printable(f"{reason.bus} {_PHRASES[reason.rule].format(reason.by)}")
+
+
+def _adopted(verdict: Verdict) -> list[str]:
+    """As the flags that would state the same problem."""
+    flags = []
+    for name, value in verdict.adopted.items():
+        items = [f"{bus}={amount}" for bus, amount in value.items()] if isinstance(value, dict) else value
+        words = items if isinstance(items, list) else ["unlimited" if items is None else items]
+        flags.append(
+            f"  {'-k' if name == 'k' else '--' + name.replace('_', '-')} {listed(words, 20) or 'none'}"
+        )
+    return ["Taken from the result, not from you (--no-adopt takes nothing):", *flags] if flags else []
 
 
 def _proof(verdict: Verdict) -> list[str]:
@@ -77,7 +98,7 @@ def _proof(verdict: Verdict) -> list[str]:
 
 
 def _summary(verdict: Verdict) -> list[str]:
-    lines = [describe_network(verdict.network.record), *verdict.notes]
+    lines = [describe_network(verdict.network.record), *_adopted(verdict), *verdict.notes]
     pmus = f"{counted(verdict.placement.size, 'PMU')} with {with_channels(verdict.k, verdict.network.record)}"
     if verdict.cost is not None:
         pmus += f", at a cost of {verdict.cost}"

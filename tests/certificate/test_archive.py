@@ -34,7 +34,7 @@ def test_it_imports_the_standard_library_only_and_stays_short():
                 [node.module] if isinstance(node, ast.ImportFrom) else [name.name for name in node.names]
             )
             assert {module.split(".")[0] for module in modules} <= {"cpds_checker", *sys.stdlib_module_names}
-    assert sum(source.count("\n") for source in sources) < 1200
+    assert sum(source.count("\n") for source in sources) < 1300
 
 
 def test_it_runs_without_any_installed_package(proof, tmp_path):
