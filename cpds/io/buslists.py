@@ -1,4 +1,4 @@
-"""Sets of buses and capacities per bus, given in Python, on the command line or in a file."""
+"""Sets of buses, given in Python, on the command line or in a file."""
 
 import csv
 import io
@@ -12,17 +12,14 @@ from cpds.errors import InputError
 from cpds.io.grid import fail
 from cpds.io.labels import BusIndex
 from cpds.io.notation import flagged_buses, written_list
-from cpds.io.tables.rows import Row, is_units, read_rows
+from cpds.io.tables.rows import Row, is_units, masked, read_rows, unmasked
 from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
-from cpds.io.values import UNLIMITED, channels, flag, is_missing, key, whole_number
+from cpds.io.values import BUS_COLUMNS, flag, is_missing, key, whole_number
 
 Buses = FilePath | Iterable[Hashable]
 """Labels, a file of labels, or labels in one string with commas between them."""
-Capacities = FilePath | Mapping[Hashable, int | None]
-"""Channels by label, a file of `bus,capacity` rows, or a string such as `7=2,9=0`."""
 
-BUS_COLUMNS = ("bus", "busi", "busid", "busnumber", "busno", "buses", "pmu", "node", "nodeid", "label", "id")
-_VALUE_COLUMNS = {
+VALUE_COLUMNS = {
     "zero_injection": ("zeroinjection", "iszeroinjection", "zib", "zi", "zibs", "zeroinjectionbuses"),
     "capacities": ("capacity", "capacities", "channels", "k"),
     "installed": ("installed",),
@@ -36,7 +33,7 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
     if isinstance(given, str | os.PathLike) and is_file(given, index):
         text = read_text(given)
         with naming(given):
-            if (labels := written_list(text, _VALUE_COLUMNS[name], index)) is not None:
+            if (labels := written_list(text, VALUE_COLUMNS[name], index)) is not None:
                 return _labelled_set(labels, index, is_typed=True)
             if text.lstrip().startswith(("[", "{")):
                 return _labelled_set(parse_json(text), index, is_typed=True)
@@ -50,21 +47,6 @@ def bus_set(given: Buses, name: str, index: BusIndex) -> list[int]:
         return _labelled_set(inline_labels(given, index) if labels is None else labels, index, is_typed=True)
 
 
-def bus_capacities(given: Capacities, index: BusIndex) -> dict[int, int]:
-    if isinstance(given, str | os.PathLike) and is_file(given, index):
-        text = read_text(given)
-        with naming(given):
-            if text.lstrip().startswith("{"):
-                return _capacities(parse_json(text).items(), index)
-            return _tabulated_capacities(text, index, given)
-    with naming("capacities"):
-        if isinstance(given, Mapping):
-            return _capacities(given.items(), index)
-        if not isinstance(given, str) or not all("=" in item for item in given.split(",")):
-            raise InputError(f"expected a file, a mapping or pairs such as 7=2,9=0, not {quoted(given)}")
-        return _capacities([item.rpartition("=")[::2] for item in given.split(",")], index)
-
-
 def is_file(given: FilePath, index: BusIndex) -> bool:
     if not isinstance(given, str) or os.path.exists(given):
         return True
@@ -75,7 +57,7 @@ def is_file(given: FilePath, index: BusIndex) -> bool:
 def inline_labels(text: str, index: BusIndex) -> list[str]:
     if index.knows(text):
         return [text]
-    items = [item.strip() for item in re.split("[,;]", text)]
+    items = [unmasked(item).strip() for item in re.split("[,;]", masked(text))]
     return [label for item in items for label in ([item] if index.knows(item) else item.split())]
 
 
@@ -89,24 +71,12 @@ def _labelled_set(labels: object, index: BusIndex, is_typed: bool) -> list[int]:
     return sorted({index[label] for label in items}) if flagged is None else flagged
 
 
-def _capacities(pairs: Iterable[tuple[object, object]], index: BusIndex) -> dict[int, int]:
-    capacities: dict[int, int] = {}
-    for label, value in pairs:
-        _set_capacity(capacities, index[label], UNLIMITED if value is None else channels(value), label)
-    return capacities
-
-
-def _set_capacity(capacities: dict[int, int], bus: int, count: int, label: object) -> None:
-    if capacities.setdefault(bus, count) != count:
-        raise InputError(f"bus {quoted(label)} has two different capacities")
-
-
 def split_header(
     rows: list[Row], index: BusIndex, source: FilePath, columns: Iterable[str] = ()
 ) -> tuple[list[str], list[Row]]:
     """The column names, if any, and the data: titles and headers are leading rows that name no bus."""
     numbered = all(whole_number(label) is not None for label in index.labels[:100])
-    known = {*columns, *BUS_COLUMNS, *(name for names in _VALUE_COLUMNS.values() for name in names)}
+    known = {*columns, *BUS_COLUMNS, *(name for names in VALUE_COLUMNS.values() for name in names)}
     headings = list(takewhile(lambda row: _is_heading(row, index), rows[:10]))
     named = [position for position, row in enumerate(headings) if known.intersection(map(key, row.cells))]
     if not named and len(headings) == len(rows):
@@ -149,14 +119,14 @@ def saved_placement(text: str, index: BusIndex) -> list[Row] | None:
 
 def label_rows(text: str, index: BusIndex) -> list[Row]:
     """Rows in which a label with spaces stays whole."""
-    whole = read_rows(text, spaces_split=False)
+    whole = read_rows(text, False, index.knows)
     has_spaces = any(" " in row.cells[0] and index.knows(row.cells[0]) for row in whole)
-    return saved_placement(text, index) or (whole if has_spaces else read_rows(text))
+    return saved_placement(text, index) or (whole if has_spaces else read_rows(text, True, index.knows))
 
 
 def _columns(header: list[str], rows: list[Row], name: str) -> tuple[int | None, int | None]:
     """The columns of the buses and of their flags. Without the first, every cell is a bus."""
-    bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS[name])
+    bus_column, flag_column = column_of(header, BUS_COLUMNS), column_of(header, VALUE_COLUMNS[name])
     if any(len(row.cells) > 1 for row in rows):
         bus_column = 0 if bus_column is None and flag_column else bus_column
     elif bus_column != 0:  # no header of columns, but the words of a title: "IEEE 14 bus case"
@@ -215,22 +185,3 @@ def _refuse_other_flags(header: list[str], rows: list[Row], bus_column: int, nam
     for column, title in enumerate(header):
         if title and column != bus_column and _holds_flags(rows, column):
             raise fail(rows[0].line, f"the table has flags under {quoted(title)} but no column {name}")
-
-
-def _tabulated_capacities(text: str, index: BusIndex, source: FilePath) -> dict[int, int]:
-    if not any(mark in text for mark in ",;\t"):
-        text = text.replace("=", ",")
-    header, rows = split_header(read_rows(text), index, source)
-    bus_column, value_column = column_of(header, BUS_COLUMNS), column_of(header, _VALUE_COLUMNS["capacities"])
-    capacities: dict[int, int] = {}
-    for row in rows:
-        with naming(f"line {row.line}"):
-            if value_column is None and len(row.cells) != 2:
-                raise InputError("expected a bus and its capacity, or a header with a column capacity")
-            label = row.cell(bus_column if bus_column is not None else int(value_column == 0))
-            value = row.cell(value_column if value_column is not None else int(bus_column != 1))
-            if not is_missing(value):
-                _set_capacity(capacities, index[label], channels(value), label)
-    if not capacities:
-        warn(f"{source} gives no capacity")
-    return capacities

@@ -2,12 +2,14 @@
 
 import difflib
 import os
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 from cpds.errors import InputError
 from cpds.io.benchmark import benchmark_name, fetch
-from cpds.io.text import FilePath
+from cpds.io.text import FilePath, naming
+from cpds.io.unread import refuse_bundle
 
 
 def named_cases() -> dict[str, Path]:
@@ -29,6 +31,11 @@ def split_part(network: FilePath) -> tuple[str, str | None]:
     return name, None
 
 
+def _start_of(path: Path) -> bytes:
+    with open(path, "rb") as file:
+        return file.read(4096)
+
+
 def locate(network: FilePath) -> Path:
     """The file that a path or a case name stands for. An existing file wins over a case."""
     name = split_part(network)[0]
@@ -41,6 +48,8 @@ def locate(network: FilePath) -> Path:
     if name.strip().lower() in cases:
         return cases[name.strip().lower()]
     if name and os.path.isdir(path):
+        with naming(name), suppress(OSError):
+            refuse_bundle(os.listdir(path), lambda file: _start_of(path / file))
         raise InputError(f"{name}: a folder, not a network file")
     if os.path.dirname(name):
         problem, similar = "no such file", []

@@ -1,22 +1,19 @@
 """PMU types and site costs, given in Python, on the command line or in a file."""
 
-import json
-import os
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cpds.costs import Types, reach
 from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
-from cpds.io.buslists import BUS_COLUMNS, column_of, is_file, label_rows, split_header
 from cpds.io.labels import BusIndex
-from cpds.io.tables.rows import Row, read_rows
-from cpds.io.text import FilePath, naming, parse_json, quoted, read_text, warn
-from cpds.io.values import UNLIMITED, cost, key, whole_number
+from cpds.io.pairs import Pairs, read_pairs
+from cpds.io.text import FilePath, naming, quoted, warn
+from cpds.io.values import BUS_COLUMNS, UNLIMITED, cost, whole_number
 from cpds.monitoring import Placement
 
 GivenTypes = FilePath | Mapping[Any, Any]
@@ -25,41 +22,37 @@ GivenSiteCosts = FilePath | Mapping[Hashable, Any]
 """Costs by label, a file of `bus,cost` rows, or a string such as `7=2,9=0.5`."""
 
 _COST_COLUMNS = ("sitecost", "sitecosts", "cost", "costs", "price")
-_CHANNEL_COLUMNS = ("channels", "capacity", "k", "type")
-_Entry = tuple[str, object, object]
-"""Where it stands, what it is for, and the cost."""
+_TYPE_COLUMNS = ("channels", "capacity", "k", "type"), _COST_COLUMNS
+_Key = TypeVar("_Key")
 
 
 def read_types(given: GivenTypes) -> Types:
     """From the fewest channels up."""
-    source, text = _opened(given, "types", BusIndex([]))
-    with naming(source):
-        entries = _inline(given, "1=10,unlimited=25") if text is None else _json(text) or _type_rows(text)
-        types: dict[int | None, Fraction] = {}
-        for place, name, price in entries:
-            with naming(place):
-                if (channels := _channels(name)) in types:
-                    raise InputError("this type is given twice")
-                types[channels] = cost(price)
-        if not types:
-            raise InputError("there is no type")
+    found = read_pairs(given, "types", BusIndex([]), _TYPE_COLUMNS, "1=10,unlimited=25")
+    types = _costs(found, _channels, "this type")
+    if not types:
+        raise InputError(f"{found.source}: there is no type")
     return {channels: types[channels] for channels in sorted(types, key=reach)}
 
 
 def read_site_costs(given: GivenSiteCosts, index: BusIndex) -> dict[int, Fraction]:
-    source, text = _opened(given, "site costs", index)
-    with naming(source):
-        entries = (
-            _inline(given, "7=2,9=0.5") if text is None else _json(text) or _site_rows(text, index, source)
+    found = read_pairs(given, "site costs", index, (BUS_COLUMNS, _COST_COLUMNS), "7=2,9=0.5")
+    return _costs(found, index.__getitem__, "bus {}")
+
+
+def _costs(found: Pairs, meaning: Callable[[object], _Key], what: str) -> dict[_Key, Fraction]:
+    costs: dict[_Key, Fraction] = {}
+    for place, name, amount in found.entries:
+        with naming(f"{found.source}: {place}"):
+            if meaning(name) in costs:
+                raise InputError(f"{what.format(quoted(name))} is given twice")
+            costs[meaning(name)] = cost(amount)
+    pointed = [amount.strip() for *_, amount in found.entries if isinstance(amount, str) and "." in amount]
+    if pointed and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", amount) for amount in pointed):
+        warn(
+            f"{found.source}: the point in {pointed[0]} was read as decimal; if it marks thousands, "
+            f"write {pointed[0].replace('.', '')}, and if not, {pointed[0]}0"
         )
-        costs: dict[int, Fraction] = {}
-        for place, label, amount in entries:
-            with naming(place):
-                if index[label] in costs:
-                    raise InputError(f"bus {quoted(label)} is given twice")
-                costs[index[label]] = cost(amount)
-    if text is not None and not costs:
-        warn(f"{given} gives no cost")
     return costs
 
 
@@ -77,13 +70,6 @@ def type_name(channels: int | None) -> int | str:
     return "unlimited" if channels is None else channels
 
 
-def _opened(given: object, option: str, index: BusIndex) -> tuple[FilePath, str | None]:
-    """What messages call it, and its text if it is a file."""
-    if isinstance(given, str | os.PathLike) and is_file(given, index):
-        return given, read_text(given)
-    return option, None
-
-
 def _channels(name: object) -> int | None:
     if name is None or str(name).strip().lower() in ("unlimited", "inf"):
         return None
@@ -91,50 +77,3 @@ def _channels(name: object) -> int | None:
     if count is None or count < 0:
         raise InputError(f"a type is a whole number of channels or 'unlimited', not {quoted(name)}")
     return count
-
-
-def _inline(given: object, example: str) -> list[_Entry]:
-    if isinstance(given, Mapping):
-        return _placed(given.items())
-    if not isinstance(given, str) or "=" not in given:
-        raise InputError(f"expected a file, a mapping or pairs such as {example}, not {quoted(given)}")
-    items = [item.strip() for item in re.split("[,;]", given) if item.strip()]
-    return _placed(item.rpartition("=")[::2] if "=" in item else (item, "") for item in items)
-
-
-def _placed(pairs: Iterable[tuple[object, object]]) -> list[_Entry]:
-    return [(quoted("unlimited" if name is None else name), name, amount) for name, amount in pairs]
-
-
-def _json(text: str) -> Iterator[_Entry] | None:
-    if not text.lstrip().startswith("{"):
-        return None
-    parse_json(text)  # for its messages; a dictionary would hide repeats
-    return iter(_placed(json.loads(text, object_pairs_hook=list)))
-
-
-def _type_rows(text: str) -> Iterable[_Entry]:
-    if "=" in text:
-        return _inline(text.replace("\n", ","), "1=10")
-    rows = read_rows(text)
-    header = [key(cell) for cell in rows[0].cells] if rows else []
-    if column_of(header, _COST_COLUMNS) is None:
-        return _cells([], rows, (), "channels")
-    return _cells(header, rows[1:], _CHANNEL_COLUMNS, "channels")
-
-
-def _site_rows(text: str, index: BusIndex, source: FilePath) -> Iterator[_Entry]:
-    if not any(mark in text for mark in ",;\t"):
-        text = text.replace("=", ",")
-    return _cells(*split_header(label_rows(text, index), index, source, _COST_COLUMNS), BUS_COLUMNS, "bus")
-
-
-def _cells(header: list[str], rows: list[Row], names: Iterable[str], what: str) -> Iterator[_Entry]:
-    first, second = column_of(header, names), column_of(header, _COST_COLUMNS)
-    for row in rows:
-        if any(row.cells[len(header) if second is not None else 2 :]):
-            raise InputError(
-                f"line {row.line}: expected {what},cost or a header with these columns; decimals take a point"
-            )
-        name = row.cell(first if first is not None else int(second == 0))
-        yield f"line {row.line}", name, row.cell(second if second is not None else int(first != 1))

@@ -11,6 +11,7 @@ from cpds.io.graphs.metis import read_if_metis
 from cpds.io.grid import Choice, Grid
 from cpds.io.sizes import check_counts
 from cpds.io.text import FilePath, decode, decode_start, naming, read_bytes
+from cpds.io.unread import refuse_unread
 
 _READERS = {
     "graphml": ("graphs.graphml", "read_graphml"),
@@ -44,33 +45,6 @@ _SIGNATURES = {
     "DIMACS": re.compile(r"\A(?:[ \t]*(?:[c%#].*)?\n)*+[ \t]*p[ \t]+[A-Za-z]\w*[ \t]+\d+[ \t]+\d+"),
     "graph6": re.compile(r"\A\s*(>>(graph|sparse)6<<|(:?[?-~]++ *(\n\s*|\Z))++\Z)"),
 }
-# The formats that are known and not read: their extensions, and what shows them under any other.
-_UNREAD = {
-    "GML": (".gml", r"graph\s*\["),
-    "GEXF": (".gexf", None),
-    "Graphviz DOT": (".dot .gv", r"(strict\s+)?(di)?graph\b[^{\n]*\n?\{"),
-    "Pajek": (".net", r"\*vertices\s+\d"),
-    "SteinLib": (".stp", r"section\s+graph\b"),
-    "adjacency list": (".adjlist", None),
-    "PowerFactory": (".dgs .pfd", r"\$\$general;"),
-    "PSLF": (".epc", r"bus data\s+\[\s*\d+\]"),
-    "PowerWorld": (".pwb .aux", r"data\s*\(\s*bus\s*,"),
-    "OpenDSS": (".dss", r"new\s+(object=)?\"?(circuit|line)\."),
-    "UCTE": (".uct .ucte", r"##C \d{4}\.\d\d"),
-    "PSS/E RAWX": (".rawx", None),
-    "PSS/E saved case": (".sav", None),
-    "Python": (".py", r"def \w+\(.*\):"),
-    "pickle": (".p .pkl .pickle", None),
-    "NumPy": (".npy .npz", None),
-    "HDF5 and netCDF": (".h5 .hdf5 .nc", None),
-    "OpenDocument and binary Excel": (".ods .xlsb", None),
-    "TOML": (".toml", None),
-    "LP and MPS": (".lp .mps", None),
-}
-SUPPORTED = (
-    "MATPOWER, PSS/E RAW, IEEE CDF, pandapower, GraphML, DIMACS, PACE, METIS, Matrix Market, graph6, "
-    "sparse6, and lists of lines or matrices as text, .xlsx, .m or .mat"
-)
 
 
 def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
@@ -81,7 +55,7 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
             from cpds.io.power.matfile import read_mat
 
             return _as(read_mat(data, choice), "matpower")
-        _refuse_unread(extension, "")
+        refuse_unread(extension)
         if data.startswith(b"PK\x03\x04"):
             from cpds.io.tables.excel import read_workbook
 
@@ -99,7 +73,10 @@ def read_file(path: Path, name: FilePath, choice: Choice) -> Grid:
             return grid
         module, function = _READERS[kind]
         reader = getattr(import_module(f"cpds.io.{module}"), function)
-        return _as(reader(text, choice) if kind in (*_WITH_PARTS, "edge list") else reader(text), kind)
+        grid = _as(reader(text, choice) if kind in (*_WITH_PARTS, "edge list") else reader(text), kind)
+        if path.name == "lines.csv" and path.with_name("transformers.csv").exists():  # as PyPSA saves them
+            grid.warnings.append("transformers.csv beside it was not read; put all branches in one table")
+        return grid
 
 
 def read_collection(path: Path) -> Iterator[Grid] | None:
@@ -136,12 +113,6 @@ def _kind(extension: str, start: str) -> str:
     if extension in _EXTENSIONS:
         return _EXTENSIONS[extension]
     kind = next((kind for kind, signature in _SIGNATURES.items() if signature.search(start)), "edge list")
-    if kind in ("edge list", "matpower"):
-        _refuse_unread(extension, start)
+    if kind in ("edge list", "matpower", "graphml") and "<graphml" not in start:
+        refuse_unread(extension, start)
     return kind
-
-
-def _refuse_unread(extension: str, start: str) -> None:
-    for name, (extensions, mark) in _UNREAD.items():
-        if extension in extensions.split() or (mark and re.search(rf"^[ \t]*{mark}", start, re.M | re.I)):
-            raise InputError(f"{name} files are not supported; the formats are {SUPPORTED}")

@@ -15,13 +15,14 @@ from bnc.arrays import Floats
 from cpds.costs import Costs, plain
 from cpds.errors import InputError
 from cpds.instance import USE_K, Instance
-from cpds.io.buslists import Buses, Capacities, bus_capacities, bus_set
+from cpds.io.buslists import Buses, bus_set
 from cpds.io.cases import locate, split_part
 from cpds.io.costs import GivenSiteCosts, GivenTypes, read_site_costs, read_types, type_name
 from cpds.io.formats import read_collection, read_file
 from cpds.io.graphs.attributes import from_networkx
 from cpds.io.grid import Choice, Grid, Rule, completed_positions, flagged_rules
 from cpds.io.labels import BusIndex
+from cpds.io.pairs import Capacities, bus_capacities
 from cpds.io.text import quoted, warn
 
 RULES = ("auto", "all", "none", "benchmark")

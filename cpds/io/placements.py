@@ -97,8 +97,9 @@ def _from_text(text: str, index: BusIndex, path: FilePath) -> Watched:
 
 def _colon_lines(text: str, index: BusIndex) -> list[tuple[str, list[str]]]:
     """Lines such as `7: 5, 12`. Empty unless one of them starts with a bus."""
-    lines = [line.split(" #")[0].strip() for line in text.split("\n")]
-    parts = [_COLON.split(line, maxsplit=1) for line in lines if line and not line.startswith(("#", "%"))]
+    has_marks = any(re.search("[#%]", str(label)) for label in index.labels)
+    code = re.sub(r"^[ \t]*[#%] .*" if has_marks else r"^[ \t]*[#%].*| #.*", "", text, flags=re.M)
+    parts = [_COLON.split(line.strip(), maxsplit=1) for line in code.split("\n") if line.strip()]
     if not any(len(part) == 2 and index.knows(part[0]) for part in parts):
         return []
     if not index.knows(parts[0][0]) and not parts[0][0][:1].isdigit():

@@ -11,6 +11,8 @@ from cpds.io.text import quoted
 UNLIMITED = MAX_BUSES
 """More channels than any bus has neighbours."""
 
+BUS_COLUMNS = ("bus", "busi", "busid", "busnumber", "busno", "buses", "pmu", "node", "nodeid", "label", "id")
+
 # The words after the English ones are what spreadsheets write in other languages.
 _TRUE = {"true", "t", "yes", "y", "on", "x", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"}
 _FALSE = {"false", "f", "no", "n", "off", "falsch", "faux", "falso", "onwaar"}
@@ -48,6 +50,10 @@ def is_fraction(cell: str) -> bool:
     return not cell.isdigit() and bool(_DECIMAL.fullmatch(cell)) and whole_number(cell) is None
 
 
+def is_number(cell: str) -> bool:
+    return whole_number(cell) is not None or is_fraction(cell)
+
+
 def flag(value: object, name: str) -> bool:
     word = str(value).strip().lower()
     if word in _TRUE or word in _FALSE:
@@ -78,7 +84,8 @@ def cost(value: object) -> Fraction:
     except (ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
-        raise InputError(f"a cost is a finite number such as 10 or 1.5, not {quoted(value)}")
+        example = "1200 or 1.5, without separators of thousands"
+        raise InputError(f"a cost is a finite number such as {example}, not {quoted(value)}")
     if number < 0:
         raise InputError(f"a cost must not be negative, as {quoted(value)} is")
     return Fraction(f"{number:.15g}")

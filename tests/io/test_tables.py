@@ -57,7 +57,6 @@ def test_tables_as_people_save_them(file):
     [
         "1 2\n2\t3\n3   4 # last\n",
         "1 2 {}\n2 3 {'a': 1, 'b': 2}\n3 4 {}",
-        "Van Naar\n1 2\n2 3\n3 4",
         "1.0e+00 2.0e+00\n2.0e+00 3.0e+00\n3.0e+00 4.0e+00",
         "```csv\n1,2\n2,3\n3,4\n```",
         'from,to,note\n-,-,(text)\n1,2,"two\nlines"\n2,3,5"\n3,4',
@@ -107,6 +106,7 @@ def test_doubtful_edge_lists_are_refused(file, text, cause):
     ("text", "doubt", "lines"),
     [
         ("3 3\n0 1\n1 2\n2 0", "skipped as a count", 3),
+        ("Van Naar\n1 2\n2 3\n3 4", "names no ends", 3),
         ("1 2 0.5\n2 3 0.5", "first two columns", 2),
         ("1 2\n2 3\n7", "bus without lines", 2),
         ("a b\nb c\nC a", "read as two buses", 3),

@@ -11,6 +11,7 @@ from bnc.arrays import Floats
 from cpds.errors import InputError
 from cpds.instance import USE_K
 from cpds.io.grid import Grid, flagged_rules
+from cpds.io.tables.status import attribute_status, is_status_name, looks_like_status
 from cpds.io.text import quoted
 from cpds.io.values import channels, cost, flag, is_missing, key
 
@@ -33,7 +34,8 @@ def from_networkx(graph: Any) -> Grid:
 
     index = {node: bus for bus, node in enumerate(graph)}
     nodes = [renamed(graph.graph.get("node_default", {})) | renamed(data) for data in graph.nodes.values()]
-    edges = [(index[u], index[v], renamed(data)) for u, v, data in graph.edges(data=True)]
+    defaults = renamed(graph.graph.get("edge_default", {}))
+    edges = [(index[u], index[v], defaults | renamed(data)) for u, v, data in graph.edges(data=True)]
     grid = from_attributes(list(index), nodes, edges)
     if graph.is_directed():
         grid.notes.append("the directions of the edges are ignored")
@@ -77,12 +79,15 @@ def from_attributes(
     ):
         if (values := column(name, default)) is not None:
             grid.properties[name] = values
-    buses_on = column("in_service", True)
-    branches_on = [
-        is_missing(state := data.get("in_service")) or flag(state, "in_service of an edge")
-        for _, _, data in edges
-    ]
-    grid.leave_out(np.ones(len(nodes)) if buses_on is None else buses_on, branches_on)
+    # What else a node calls its status may be that of its PMU.
+    own = [{name: node[name] for name in ("in_service",) if name in node} for node in nodes]
+    for name in sorted(filter(is_status_name, {name for node in nodes for name in node} - {"in_service"})):
+        if looks_like_status(name, {str(node.get(name, "")) for node in nodes}):
+            grid.warnings.append(f"{quoted(name)} of the nodes was not read; call a bus's status in_service")
+    grid.leave_out(
+        attribute_status(own, "the nodes", grid.warnings),
+        attribute_status([data for _, _, data in edges], "the edges", grid.warnings),
+    )
     return grid
 
 

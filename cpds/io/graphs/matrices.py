@@ -68,12 +68,29 @@ def check_entries(size: int, entries: int) -> None:
     check_size(size, (entries - size) // 2)
 
 
+def _with_size(text: str, body: str) -> str:
+    """Graph collections may give the size in a comment only. The number of entries tells which line it is."""
+    rows = len(re.findall(r"^(?=[ \t]*\S)", body, re.M))
+    if (first := re.match(r"\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)[ \t]*\n", body)) and first.groups()[1:] == (
+        first[1],
+        str(rows - 1),
+    ):
+        return body
+    for numbers in re.findall(r"^[ \t]*%+[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+)[ \t]*$", text, re.M):
+        for size, columns, entries in numbers, numbers[::-1]:
+            if size == columns and entries == str(rows):
+                return f"{size} {size} {entries}{body}"
+    return body if first else ""
+
+
 def read_matrix_market(text: str) -> Grid:
     from scipy.io import mmread
 
     # Graph collections write the banner with one percent sign, and comments between the entries.
     banner = re.match(r"\s*%*\s*MatrixMarket\s+(.*)", text, re.I)
     body = re.sub(r"^[ \t]*%.*", "", text[banner.end() :], flags=re.M) if banner else ""
+    if banner and "coordinate" in banner[1].lower():
+        body = _with_size(text, body)
     if not banner or not (
         shape := re.match(r"\s*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*\n", body)
     ):

@@ -6,12 +6,15 @@ The files are read as plain data, because pandapower's own loader builds whateve
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 from cpds.errors import InputError
 from cpds.io.grid import Grid
 from cpds.io.power.switching import GridBuilder
+from cpds.io.tables.status import attribute_status
 from cpds.io.text import naming, parse_json
+from cpds.io.values import whole_number
 
 Table = dict[Any, dict[str, Any]]
 """Rows by index."""
@@ -107,19 +110,24 @@ def _reading(place: str) -> Iterator[None]:
             raise InputError(f"not as pandapower writes it ({error})") from None
 
 
-def _is_on(row: dict[str, Any]) -> bool:
-    return bool(row.get("in_service", True))
-
-
-def _grid(table: Callable[[str], Table], names: Iterable[str]) -> Grid:
+def _grid(read: Callable[[str], Table], names: Iterable[str]) -> Grid:
     builder = GridBuilder()
+
+    @cache
+    def table(name: str) -> Table:
+        """With the status of each row as a flag under `on`: in files, it may be text or missing."""
+        rows, column = read(name), "closed" if name == "switch" else "in_service"
+        given = [{column: row[column]} if column in row else {} for row in rows.values()]
+        states = attribute_status(given, f"the rows of {name}", builder.warnings, column)
+        return {index: row | {"on": on} for (index, row), on in zip(rows.items(), states, strict=True)}
+
     for bus, row in table("bus").items():
-        builder.add_bus(bus, _is_on(row))
+        builder.add_bus(bus, row["on"])
     _add_branches(builder, table)
     _add_injections(builder, table)
     _add_positions(builder, table)
     for name in names:
-        if name not in _KNOWN and not name.startswith(("res_", "_")) and _names_buses(table, name):
+        if name not in _KNOWN and not name.startswith(("res_", "_")) and _names_buses(read, name):
             builder.warnings.append(
                 f"the table {name} is not read, though it names buses and may add lines or injections"
             )
@@ -149,20 +157,20 @@ def _add_branches(builder: GridBuilder, table: Callable[[str], Table]) -> None:
     for index, row in table("switch").items():
         with _reading(f"switch {index}"):
             if row["et"] != "b":
-                if not row["closed"]:
+                if not row["on"]:
                     opened |= {(row["et"], row["element"]), (row["et"], row["element"], row["bus"])}
-            elif row["closed"] and not (row.get("z_ohm") or 0) > 0:
+            elif row["on"] and not (row.get("z_ohm") or 0) > 0:
                 builder.add_coupler(row["bus"], row["element"])
             else:
-                builder.add_branch(row["bus"], row["element"], bool(row["closed"]))
+                builder.add_branch(row["bus"], row["element"], row["on"])
     for name, (start, end, letter) in _BRANCHES.items():
         for index, row in table(name).items():
             with _reading(f"{name} {index}"):
-                builder.add_branch(row[start], row[end], _is_on(row) and (letter, index) not in opened)
+                builder.add_branch(row[start], row[end], row["on"] and (letter, index) not in opened)
     for index, row in table("trafo3w").items():
         with _reading(f"trafo3w {index}"):
             buses = [row[f"{side}_bus"] for side in ("hv", "mv", "lv")]
-            windings = [(bus, _is_on(row) and ("t3", index, bus) not in opened) for bus in buses]
+            windings = [(bus, row["on"] and ("t3", index, bus) not in opened) for bus in buses]
             builder.add_three_winding(f"star-{index}", windings)
 
 
@@ -170,15 +178,17 @@ def _add_injections(builder: GridBuilder, table: Callable[[str], Table]) -> None
     for name, columns in _LOADS.items():
         for index, row in table(name).items():
             with _reading(f"{name} {index}"):  # an unknown power (null or NaN) is not zero
-                builder.add_load(row["bus"], _is_on(row) and any(row[column] != 0 for column in columns))
+                builder.add_load(
+                    row["bus"], row["on"] and any(whole_number(row[column]) != 0 for column in columns)
+                )
     for name, ends in _INJECTING.items():
         for index, row in table(name).items():
             with _reading(f"{name} {index}"):
                 for end in ends:
-                    builder.add_load(row[end], _is_on(row))
+                    builder.add_load(row[end], row["on"])
     for name in _GENERATORS:
         for index, row in table(name).items():
             with _reading(f"{name} {index}"):
                 builder.add_generator(row["bus"])
-                if name == "ext_grid" or row.get("slack") is True:
+                if name == "ext_grid" or str(row.get("slack")).lower() == "true":
                     builder.mark_slack(row["bus"])

@@ -4,7 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -15,10 +15,12 @@ from cpds.errors import InputError
 from cpds.io import limits
 from cpds.io.grid import Choice, Grid
 from cpds.io.tables.edgelist import read_table
-from cpds.io.tables.header import find_header
-from cpds.io.tables.matrix import read_matrix
-from cpds.io.tables.rows import Row, Table, from_cells
+from cpds.io.tables.parts import holds_network, stacked
+from cpds.io.tables.rows import Row, from_cells
+from cpds.io.tables.status import is_status_name
 from cpds.io.text import naming, quoted
+from cpds.io.unread import refuse_bundle
+from cpds.io.values import BUS_COLUMNS, key
 
 _PANDAPOWER_SHEETS = {"bus", "dtypes", "parameters"}
 
@@ -36,11 +38,17 @@ def read_workbook(data: bytes, choice: Choice) -> Grid:
         from cpds.io.power.pandapower import from_sheets
 
         return replace(from_sheets(cells), format="pandapower")
-    tables = {name: table for name, rows in cells.items() if (table := from_cells(enumerate(rows, 1))).rows}
+    tables = filled = {
+        name: table for name, rows in cells.items() if (table := from_cells(enumerate(rows, 1))).rows
+    }
     if not tables:
         raise InputError("no sheet holds anything; formulas count only once a spreadsheet has computed them")
     if choice.part is None and len(tables) > 1:
-        tables = {name: table for name, table in tables.items() if _holds_network(table, choice)} or tables
+        tables = {
+            name: table
+            for name, table in filled.items()
+            if any(holds_network(part, choice.columns) for part in stacked(table))
+        } or filled
         if len(tables) > 1:
             names = ", ".join(map(quoted, tables))
             raise InputError(
@@ -52,7 +60,9 @@ def read_workbook(data: bytes, choice: Choice) -> Grid:
             grids.append(read_table(table, choice.columns))
     grid = grids[0] if len(grids) == 1 else _joined(grids)
     if others := [name for name in sheets if name not in tables]:
-        grid.notes.append(f"sheets read: {', '.join(tables)}; not read: {', '.join(others)}")
+        is_harmless = all(_is_harmless(filled[name].rows) for name in others if name in filled)
+        remarks = grid.notes if is_harmless else grid.warnings
+        remarks.append(f"sheets read: {', '.join(tables)}; not read: {', '.join(others)}; FILE#SHEET chooses")
     return grid
 
 
@@ -77,6 +87,7 @@ def _check_size(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if "xl/workbook.xml" not in archive.namelist():
+            refuse_bundle(archive.namelist(), lambda name: archive.open(name).read(4096))
             raise InputError(
                 "a zip archive or a document, and no Excel workbook; unpack it, or save it as CSV"
             )
@@ -100,17 +111,10 @@ def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
         yield row
 
 
-def _holds_network(table: Table, choice: Choice) -> bool:
-    names = choice.columns if not "".join(choice.columns[:2]).isdecimal() else ()
-    with suppress(InputError):  # a sheet of lines with a fault in it still counts
-        return bool(find_header(table, names) or read_matrix(table.rows) or _are_pairs(table.rows))
-    return True
-
-
-def _are_pairs(rows: list[Row]) -> bool:
-    """Nothing but two columns of numbers, of which one recurs."""
-    cells = [cell for row in rows for cell in row.cells]
-    return len(cells) == 2 * len(rows) > len(set(cells)) and all(map(str.isdecimal, cells))
+def _is_harmless(rows: list[Row]) -> bool:
+    """Whether a sheet is too narrow for lines, or lists buses without a status."""
+    header = next((row.cells for row in rows if len(row.cells) > 1), None)
+    return not header or (key(header[0]) in BUS_COLUMNS and not any(map(is_status_name, header)))
 
 
 def _joined(grids: list[Grid]) -> Grid:

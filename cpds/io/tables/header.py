@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cpds.io.grid import fail
 from cpds.io.tables.rows import Row, Table, is_units
 from cpds.io.text import quoted
-from cpds.io.values import is_fraction, key, whole_number
+from cpds.io.values import is_number, key, whole_number
 
 MOST_TITLE_ROWS = 10
 NAME_THEM = "name the columns with --columns FROM,TO"
@@ -42,6 +42,7 @@ _PAIRS = sorted(
     ),
     key=lambda pair: pair.rank,
 )
+_WORDS = {name for pair in _PAIRS for name in pair.names} | {"bus", "node"}
 # Where two words of a header that spaces split are one name.
 _ONE_NAME = re.compile(
     r"(from|to|f|t|start|end|source|target|sending|receiving|hv|lv) (bus|node|end)|(bus|node|rate) [12abcij]"
@@ -57,6 +58,8 @@ class Headed(NamedTuple):
     rows: list[Row]
     ends: list[tuple[int, int]]
     """The pairs of columns that may hold the ends of the lines, best first."""
+    unplaced: Sequence[str] = ()
+    """Names that could not be fitted to columns."""
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -73,12 +76,16 @@ def find_header(table: Table, wanted: Sequence[str] = ()) -> Headed | None:
         data = data[1:] if data and _continues_header(data[0]) else data
         if headed := _aligned(row, data, table.is_spaced, wanted):
             first, second = headed.ends[0]
-            others = {other.cell(end) for other in [*rows[:position], *data] for end in (first, second)}
+            buses = {other.cell(end) for other in data for end in (first, second)} - {""}
+            others = buses | {other.cell(end) for other in rows[:position] for end in (first, second)}
             is_certain = wanted or headed.names == _FRAME_OF_PAIRS or names_numbers([row, *data])
             if not is_certain and others & {headed.names[first], headed.names[second]}:
                 return None  # "u v" is a line between two buses of these names
             for title in rows[:position]:
-                if is_numbered(title, (first, second)) and len(title.cells) > max(first, second):
+                are_buses = all(title.cell(end) in buses for end in (first, second))
+                if (are_buses or is_numbered(title, (first, second))) and len(title.cells) > max(
+                    first, second
+                ):
                     raise fail(
                         title.line, f"this looks like a line, but the header follows on line {row.line}"
                     )
@@ -90,17 +97,15 @@ def is_numbered(row: Row, columns: Sequence[int] = (0, 1)) -> bool:
     return all(whole_number(row.cells[column]) is not None for column in columns if column < len(row.cells))
 
 
-def reads_like_header(row: Row) -> bool:
+def reads_like_header(row: Row, is_spaced: bool = False) -> bool:
     """Not `Bus 1,Bus 2`, which is how lists of such labels start."""
-    return bool(_ends(row.cells, ())) and not re.search(r"\d", row.cells[0])
+    if re.search(r"\d", row.cells[0]) or not any(key(cell) in _WORDS for cell in row.cells):
+        return False
+    return any(_ends(names, ()) for names in _spellings(row, is_spaced))
 
 
 def names_numbers(rows: Sequence[Row]) -> bool:
     """Whether the first row is all words, and one of them stands above a column of numbers."""
-
-    def is_number(cell: str) -> bool:
-        return whole_number(cell) is not None or is_fraction(cell)
-
     if len(rows) < 2 or any(map(is_number, rows[0].cells)):
         return False
     return any(all(is_number(row.cell(i)) for row in rows[1:]) for i in range(2, len(rows[0].cells)))
@@ -164,7 +169,8 @@ def _aligned(header: Row, data: list[Row], is_spaced: bool, wanted: Sequence[str
         return Headed(names, data, ends)
     leading = max(ends[0]) + 1
     if leading == 2 and (max(widths) <= len(names) or all(map(is_numbered, data))):
-        return Headed(names if usual_width(data) == len(names) else names[:leading], data, ends[:1])
+        fitted = len(names) if usual_width(data) == len(names) else leading
+        return Headed(names[:fitted], data, ends[:1], names[fitted:])
     if max(widths) == len(names):  # the last cells may be empty
         return Headed(names, data, ends)
     if max(widths) == 2:

@@ -18,8 +18,9 @@ from cpds.io.tables.header import (
     reads_like_header,
     usual_width,
 )
+from cpds.io.tables.parts import beside
 from cpds.io.tables.rows import Row, Table
-from cpds.io.tables.status import looks_like_status, status_column
+from cpds.io.tables.status import is_status_name, looks_like_status, status_column
 from cpds.io.text import quoted
 from cpds.io.values import is_fraction, key, whole_number
 
@@ -63,25 +64,57 @@ def find_layout(
         layout = _under_header(headed)
     else:
         layout = _without_header(table.rows, remarks, has_counts)
+    others = _skip_other_tables(layout, remarks)
     _skip_footnotes(layout, remarks)
     if len(columns) == 3:
         layout.status = None if columns[2].lower() == "none" else _column(layout, columns[2])
         return layout
     lines = layout.lines
-    layout.status = status_column(layout.names, lines)
+    layout.status = status_column(["" if i in others else name for i, name in enumerate(layout.names)], lines)
     if not layout.names and layout.ends == (0, 1) and _is_matpower_branch(lines):
         layout.status = _MATPOWER_STATUS
         remarks.notes.append("the columns are those of MATPOWER's branch matrix")
-    elif not (columns or headed) and layout.ends == (0, 1) and _wide(lines):
-        remarks.warnings.append(f"the first two columns were read as the buses; if not, {NAME_THEM}")
+    elif not (columns or headed) and layout.ends == (0, 1) and (layout.names or _wide(lines)):
+        header = f"the header {quoted(', '.join(layout.names))} names no ends of lines, so " * bool(
+            layout.names
+        )
+        remarks.warnings.append(
+            f"{header}the first two columns were read as the buses, not as coordinates or other data; "
+            f"to confirm or correct this, {NAME_THEM}"
+        )
+    _announce_unused(layout, headed.unplaced if headed else (), remarks.warnings)
+    return layout
+
+
+def _announce_unused(layout: Layout, unplaced: Sequence[str], warnings: list[str]) -> None:
+    """Cells that are not read, and that could change the network."""
+    lines, ends = layout.lines, ",".join(map(layout.name, layout.ends))
     for column in layout.unused:
-        if looks_like_status(layout.name(column), lines, column):
-            ends, name = ",".join(map(layout.name, layout.ends)), layout.name(column)
-            remarks.warnings.append(
+        if looks_like_status(name := layout.name(column), {row.cell(column) for row in lines}):
+            warnings.append(
                 f"column {quoted(name)} looks like a status but was not read; "
                 f"give --columns {quoted(f'{ends},{name}')}, or none as the third"
             )
-    return layout
+    if unplaced and (layout.unused or any(map(is_status_name, unplaced))):
+        names = quoted(", ".join(unplaced))
+        warnings.append(f"{names} was not read, as the rows do not fit the header; separate cells by commas")
+    longer = [row for row in lines if len(row.cells) > len(layout.names) and row.cells[-1][0] != "{"]
+    if 0 < len(longer) < len(lines) and layout.names:
+        warnings.append(
+            f"line {longer[0].line} has more cells than the header; does a name hold a delimiter, "
+            "or another table start here?"
+        )
+
+
+def _skip_other_tables(layout: Layout, remarks: Remarks) -> list[int]:
+    """Drops the rows that only tables beside ours fill, and returns their columns."""
+    if others := beside(layout.names, layout.rows, layout.ends):
+        layout.rows = [
+            row for row in layout.rows if any(cell for i, cell in enumerate(row.cells) if i not in others)
+        ]
+        names = quoted(", ".join(map(layout.name, others)))
+        remarks.warnings.append(f"the columns {names} were taken for another table beside that of the lines")
+    return others
 
 
 def _skip_footnotes(layout: Layout, remarks: Remarks) -> None:
@@ -124,7 +157,7 @@ def _column(layout: Layout, name: str) -> int:
 
 
 def _under_header(headed: Headed, is_chosen: bool = False) -> Layout:
-    names, rows, (ends, *others) = headed
+    names, rows, (ends, *others), _ = headed
     layout = Layout(rows, ends, names)
     if len(rows) > 1 and all(len(row.cells) == len(names) + 1 for row in rows) and _counts_rows(rows):
         others = [(ends[0] + 1, ends[1] + 1)]  # R and pandas give the row numbers no name

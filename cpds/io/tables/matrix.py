@@ -32,7 +32,7 @@ def _number(cell: str) -> complex:
     if text in ("", "false", "true"):
         return complex(text == "true")
     value = complex(re.sub(r"j([\d.].*)", r"\1j", text.replace("i", "j")))
-    if value != value:
+    if value != value or re.match(r"\(.*,", cell):  # NaN, or a tuple
         raise ValueError
     return value
 
@@ -49,8 +49,11 @@ def read_matrix(rows: list[Row], is_labelled: bool = False) -> Grid | None:
                 )
                 if is_possible and (grid := _grid(shape)):
                     return grid
-        if is_numbered(first):
-            break  # only words are titles
+        below = (cell for row in rows[start + 1 : start + 50] for cell in row.cells[:2])
+        if is_numbered(first) or (
+            len(first.cells) > 1 and not set(filter(None, first.cells[:2])).isdisjoint(below)
+        ):
+            break  # only words that do not recur are titles
     return None
 
 

@@ -4,28 +4,26 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
 from cpds.io.grid import fail
 from cpds.io.limits import check_size
+from cpds.io.tables.comments import COMMENT, Doubt, Marks, with_percent_joined, without_comment
 
 _DELIMITERS = "\t;,|"
 _BLANK = _DELIMITERS + ' "'
-_COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[A-Z/0]+[!?])|%|//)")  # not #N/A or #REF!, which are broken cells
-# Not the sign in "Bus #", "Line #2" or "5%". After two numbers, a comment needs no space to set it off.
-_TRAILING_COMMENT = re.compile(
-    r"(?<!\b[Bb]us|\bBUS|\bCkt)(?<!\b[Ll]ine|\b[Nn]ode)(?<!\b[Bb]ranch)\s([#%]|//)(\s.*)?$"
-)
-_AFTER_NUMBERS = re.compile(
-    r"(\s*\d[\d.]*+[\s,|]++[-+\d.eE\s,|]*\d)(?:\s*;\s*(?:[%#]|//)|\s+(?:%|//)|\s*#(?!\d|N/?A|[A-Z/0]+[!?]))"
-)
 _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*")
 _IMAGINARY_PART = re.compile(r"(?<=\d) +([-+]) +(?=[\d.]+(?:e[-+]?\d+)?[ij]\b)")
 _OPEN_QUOTE = re.compile(r'(^|[\s;,|])"([^"]|"")*+$')
 _CLOSING_QUOTE = re.compile(r'([^"]|"")*+"($|[\s;,|])')
 _QUOTED = re.compile(r'"[^"]*"')
+_GROUP = re.compile(
+    r'"[^"]*"|(\((?:[^()\t]|\([^()\t]*+\))*+\)|\{(?:[^{}\t]|\{[^{}\t]*+\})*+\}|\[[^\[\]\t]*+\])'
+)
+_MASK = {ord(mark): 0xD800 + ord(mark) for mark in ' ,;|"#%/'}  # surrogates, which no decoded text holds
+_UNMASK = {code: mark for mark, code in _MASK.items()}
 
 
 class Row(NamedTuple):
@@ -48,44 +46,88 @@ class Table(NamedTuple):
     comments: Sequence[Row] = ()
     """The last ones above the first row, without their marks."""
     delimiter: str = ","
+    doubts: Sequence[Doubt] = ()
 
     @property
     def is_spaced(self) -> bool:
         return self.delimiter == " "
 
 
-def read_rows(text: str, spaces_split: bool = True) -> list[Row]:
+def _no_label(cell: str) -> bool:
+    return False
+
+
+def read_rows(text: str, spaces_split: bool = True, is_label: Callable[[str], bool] = _no_label) -> list[Row]:
     check_size(lines=text.count("\n"))
-    return split_table(text, spaces_split).rows
+    return split_table(text, spaces_split, is_label).rows
 
 
-def split_table(text: str, spaces_split: bool = True) -> Table:
+def split_table(text: str, spaces_split: bool = True, is_label: Callable[[str], bool] = _no_label) -> Table:
     """The rows that hold anything. In a file with no other delimiter, spaces split if `spaces_split`."""
     lines = [
-        (n, line) for n, line in _records(text) if line.strip().strip(_BLANK) and not _RULE.fullmatch(line)
+        (n, masked(line))
+        for n, line in _records(text)
+        if line.strip().strip(_BLANK) and not _RULE.fullmatch(line)
     ]
     delimiter = None
     if lines and (hint := re.fullmatch(r'"?sep=(.)"?\W*', lines[0][1].lstrip(), re.I)):  # Excel's own
         delimiter, lines = hint[1], lines[1:]
-    above = list(takewhile(lambda line: _COMMENT.match(line[1]), lines))
-    lines = [(number, _without_comment(line)) for number, line in lines if not _COMMENT.match(line)]
-    delimiter = delimiter or _delimiter([line for _, line in lines[:200]]) or (" " if spaces_split else "\t")
-    # "#,from,to" is a header whose first column counts the rows, and no comment.
-    headers = [row for row in above[:20] if delimiter not in " \t" and row[1].lstrip()[1:2] == delimiter]
-    headers += [
-        row
-        for row in above[:20]
-        if delimiter == "\t"
-        and lines
-        and row[1].startswith("#\t")
-        and row[1].count("\t") == lines[0][1].strip().count("\t")
-    ]
-    if headers and lines and delimiter in headers[-1][1].strip()[2:]:
-        lines.insert(0, headers[-1])
-    rows = [row for number, line in lines if (row := _split(number, line, delimiter)).cells]
+    above = list(takewhile(lambda line: COMMENT.match(line[1]), lines))
+    sample = [*islice((line for line in lines if not COMMENT.match(line[1])), 200)] or lines[:200]
+    delimiter = delimiter or _delimiter([without_comment(line) for _, line in sample])
+    delimiter = delimiter or (" " if spaces_split else "\t")
+    rows, doubts = _without_comments(lines, len(above), delimiter, is_label)
     bare = [(number, re.sub(r'^[\s#%/]*(column_names%)?\s*|"', "", line)) for number, line in above[-5:]]
     comments = [row for number, line in bare if (row := _split(number, line, delimiter)).cells]
-    return Table(_without_margin(rows), comments, delimiter)
+    return Table(_without_margin([row for row in rows if row.cells]), comments, delimiter, doubts)
+
+
+def _without_comments(
+    lines: list[tuple[int, str]], start: int, delimiter: str, is_label: Callable[[str], bool]
+) -> tuple[list[Row], list[Doubt]]:
+    """`start` is the first of the lines that does not begin with a mark."""
+    rows = [
+        _split(n, with_percent_joined(line) if delimiter == " " else line, delimiter) for n, line in lines
+    ]
+    marked = {i for i, (_, line) in enumerate(lines) if COMMENT.match(line)}
+    cuts = {
+        i: _split(n, cut, delimiter)
+        for i, (n, line) in enumerate(lines)
+        if (cut := without_comment(line)) != line
+    }
+    if not marked and not cuts:
+        return rows, []
+    plain = [
+        r.cells for i, r in enumerate(rows) if i not in marked and len(r.cells) == len(cuts.get(i, r).cells)
+    ]
+    marks = Marks(plain, [row.cells for row in rows], delimiter == " ", is_label)
+    header = [i for i in range(min(start, 20)) if _counts_rows(rows[i], rows[start : start + 1], delimiter)][
+        -1:
+    ]
+    for i, row in enumerate(rows):
+        if i in marked and i not in header and not marks.starts_row(row.line, row.cells, i > start):
+            rows[i] = Row(row.line, [])
+        elif i in cuts and not (cuts[i].cells and marks.is_cell(row.line, row.cells, cuts[i].cells)):
+            rows[i] = cuts[i]
+    return rows, marks.doubts
+
+
+def _counts_rows(header: Row, first: list[Row], delimiter: str) -> bool:
+    """`#,from,to` is a header whose first column counts the rows, and no comment."""
+    if delimiter == " " or not first or len(header.cells) < 3 or header.cells[0] not in ("#", "%"):
+        return False
+    return delimiter != "\t" or len(header.cells) == len(first[0].cells)
+
+
+def masked(line: str) -> str:
+    """With the delimiters and comment marks in brackets hidden, so that `(0, 1)` stays one cell."""
+    if "(" not in line and "{" not in line and "[" not in line:
+        return line
+    return _GROUP.sub(lambda found: found[1].translate(_MASK) if found[1] else found[0], line)
+
+
+def unmasked(text: str) -> str:
+    return text if text.isascii() else text.translate(_UNMASK)
 
 
 def from_cells(rows: Iterable[tuple[int, Iterable[object]]]) -> Table:
@@ -98,7 +140,7 @@ def from_cells(rows: Iterable[tuple[int, Iterable[object]]]) -> Table:
     found = (Row(line, _trimmed([*map(text, values)])) for line, values in rows)
     return Table(
         _without_margin(
-            [row for row in found if row.cells and not (len(row.cells) == 1 and _COMMENT.match(row.cells[0]))]
+            [row for row in found if row.cells and not (len(row.cells) == 1 and COMMENT.match(row.cells[0]))]
         )
     )
 
@@ -108,17 +150,6 @@ def _without_margin(rows: list[Row]) -> list[Row]:
         return rows
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     return [Row(row.line, row.cells[margin:]) for row in rows]
-
-
-def _without_comment(line: str) -> str:
-    if "#" not in line and "%" not in line and "//" not in line:
-        return line
-    if numbers := _AFTER_NUMBERS.match(line):
-        return numbers[1]
-    comment = _TRAILING_COMMENT.search(line)
-    while comment and line.count('"', 0, comment.start()) % 2:  # inside quotes
-        comment = _TRAILING_COMMENT.search(line, comment.start() + 1)
-    return line[: comment.start()] if comment else line
 
 
 def is_units(row: Row) -> bool:
@@ -131,7 +162,7 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
     """Lines, joined where a quoted cell holds a line break."""
     lines = enumerate(unicodedata.normalize("NFC", text).split("\n"), 1)
     for number, line in lines:
-        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _COMMENT.match(line):
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not COMMENT.match(line):
             pieces = [line]
             for _, following in islice(lines, 50):
                 pieces.append(following)
@@ -146,9 +177,6 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
 def _delimiter(lines: list[str]) -> str | None:
     """The delimiter on most lines. Ties go against the comma, which may be a decimal mark."""
     bare = [_QUOTED.sub("q", line).strip(" ") for line in lines]
-    bare = [
-        line.partition("{")[0] if line.endswith("}") else line for line in bare
-    ]  # the edge data that networkx writes
     votes = Counter(mark for line in bare for mark in _DELIMITERS if mark in line.strip().rstrip(";"))
     best = max(_DELIMITERS, key=lambda mark: votes[mark])
     spaced = sum(len(line.split()) > 1 and best not in line for line in bare)
@@ -172,6 +200,8 @@ def _split(number: int, line: str, delimiter: str) -> Row:
         cells = (_IMAGINARY_PART.sub(r"\1", line) if "i" in line or "j" in line else line).split()
     else:
         cells = line.split(delimiter)
+    if not line.isascii():
+        line, cells = unmasked(line), [*map(unmasked, cells)]
     return Row(number, _trimmed(cells), line if delimiter == " " else "")
 
 
