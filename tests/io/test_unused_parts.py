@@ -45,7 +45,19 @@ def test_tuples_in_a_printed_list_and_in_options(file):
     for buses in "(0, 1),(1, 2)", file("zi.txt", "(0, 1)\n(1, 2)"):
         assert read(path, zero_injection=buses)[0][2] == {"(0, 1)", "(1, 2)"}
     assert load(path, "none", capacities="(0, 1)=3").record["options"]["capacities"] == {"(0, 1)": 3}
-    assert read(file("b.txt", "(1, 2), (2, 3),\n(3, 4)")) == (PATH, "")
+    assert read(file("b.txt", "(1, 2), (2, 3),\n(2, 3), (3, 4)")) == (PATH, "")
+    assert read(file("c.txt", "from to\n(a, b) (a, c)\n(a, c) (b, c)"))[0][0] == {
+        "(a, b)",
+        "(a, c)",
+        "(b, c)",
+    }
+
+
+@pytest.mark.parametrize(
+    "comment", ["#from #to", "%fbus %tbus", "#Nodes: 4 #Edges: 3", "# 1 4", "#exported today"]
+)
+def test_comments_stay_comments(file, comment):
+    assert read(file("a.txt", f"{comment}\n1 2\n2 3\n{comment}\n3 4")) == (PATH, "")
 
 
 @pytest.mark.parametrize("delimiter", [",", ", ", ";", "\t", " | "])

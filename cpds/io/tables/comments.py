@@ -60,13 +60,12 @@ class Marks:
         self._is_spaced, self._is_label = is_spaced, is_label
         widths = Counter(map(len, plain))
         self._width = max(widths, key=lambda width: (widths[width], width), default=2)
-        rows = (cells for cells in whole if len(cells) >= self._width)
-        # Marks that start a cell in the middle of a row, where they cannot be those of a comment.
+        # Cells in the middle of a row that start with a mark. The comment `#from #to` has none.
         inner = {
             (i, cell)
-            for cells in rows
-            for i, cell in enumerate(cells)
-            if re.match(r"[#%] ?\w", cell) and any(cells[:i])
+            for cells in whole
+            for i, cell in enumerate(cells if len(cells) >= self._width else ())
+            if re.match(r"[#%] ?\d" if COMMENT.match(cells[0]) else r"[#%] ?\w", cell) and any(cells[:i])
         }
         self._cells = {cell for _, cell in inner}
         self._columns = {(i, cell[0]) for i, cell in inner if _LIKE_LABEL.match(cell)}
@@ -82,7 +81,8 @@ class Marks:
             return True
         advice = f"if {quoted(first)} is a name, put it in quotes, and if not, a space after the mark"
         buses = () if is_among_rows and not self._is_spaced else cells[1:]
-        self.doubts.append(Doubt(buses, f"line {line} was skipped as a comment; {advice}"))
+        if len(cells) == self._width or not self._is_spaced:
+            self.doubts.append(Doubt(buses, f"line {line} was skipped as a comment; {advice}"))
         return False
 
     def is_cell(self, line: int, whole: Cells, cut: Cells) -> bool:

@@ -47,9 +47,8 @@ def read_table(table: Table, columns: Sequence[str], has_counts: bool = True) ->
     if not columns:
         _check_islands(grid, layout, headed is not None)
     buses = {row.cell(end) for row in layout.rows for end in layout.ends} if table.doubts else set()
-    grid.warnings += [doubt.warning for doubt in table.doubts if not doubt.cells or buses & {*doubt.cells}][
-        :3
-    ]
+    doubts = [doubt.warning for doubt in table.doubts if not doubt.cells or buses.intersection(doubt.cells)]
+    grid.warnings += doubts[:3]
     if layout.status is not None:
         closed = in_service(layout.lines, layout.status, layout.name(layout.status))
     else:
@@ -80,7 +79,7 @@ def _one_row_a_line(text: str) -> str:
         # Tuples are labels if each row has two of them, and some recur: `(0, 0) (0, 1)`.
         rows = re.sub(rf"[\[ ]*\(({_TUPLE}), *({_TUPLE})\)[\],]*\s*", r"\1 \2\n", text)
         labels = [label for pair in _TWO_TUPLES.findall(rows) for label in pair]
-        if len(set(labels)) < len(labels) > len(rows.strip().split("\n")):
+        if len(set(labels)) < len(labels) and _TWO_TUPLES.match(rows.lstrip()) and ",\n" not in rows:
             return rows
         if re.search(r"[\])}][\s,;]*[\[({]", text):  # numpy wraps long rows
             text = re.sub(

@@ -75,9 +75,8 @@ def find_layout(
         layout.status = _MATPOWER_STATUS
         remarks.notes.append("the columns are those of MATPOWER's branch matrix")
     elif not (columns or headed) and layout.ends == (0, 1) and (layout.names or _wide(lines)):
-        header = f"the header {quoted(', '.join(layout.names))} names no ends of lines, so " * bool(
-            layout.names
-        )
+        names = quoted(", ".join(layout.names))
+        header = f"the header {names} names no ends of lines, so " if layout.names else ""
         remarks.warnings.append(
             f"{header}the first two columns were read as the buses, not as coordinates or other data; "
             f"to confirm or correct this, {NAME_THEM}"

@@ -58,15 +58,15 @@ def _filled(row: Row) -> list[str]:
 
 
 def _looks_like_header(table: Table, position: int) -> bool:
+    """It names the ends of lines, or shows two of three weaker signs."""
     row, *below = table.rows[position : position + 2]
     if row.cells[0].isdigit() or len(cells := _filled(row)) < 2 or any(map(is_number, cells[:2])):
         return False
     earlier, above = (table.rows[max(position - back, 0)] for back in (2, 1))
-    is_set_off = row.line - above.line > max(above.line - earlier.line, 1) or len(row.cells) != len(
-        above.cells
-    )
+    has_gap = row.line - above.line > max(above.line - earlier.line, 1)
+    is_set_off = has_gap or len(row.cells) != len(above.cells) or not position
     names_numbers = bool(below) and not any(map(is_number, cells)) and any(map(is_number, below[0].cells))
-    signs = (is_set_off or not position) + names_numbers + (key(cells[0]) in _KEY_COLUMNS)
+    signs = is_set_off + names_numbers + (key(cells[0]) in _KEY_COLUMNS)
     return signs > 1 or reads_like_header(row, table.is_spaced)
 
 
@@ -89,11 +89,7 @@ def beside(names: Sequence[str], rows: Sequence[Row], ends: tuple[int, int]) -> 
     def starts_table(column: int, is_apart: bool) -> bool:
         if is_apart:  # a table starts with its keys, and not with a quantity
             return not any(map(is_fraction, cells(column)))
-        is_bus = (
-            column < len(names)
-            and key(names[column]) in BUS_COLUMNS
-            and key(names[column]) not in ("id", "label")
-        )
+        is_bus = column < len(names) and key(names[column]) in {*BUS_COLUMNS} - {"id", "label"}
         return is_bus and len(set(cells(column))) == len(cells(column))
 
     def is_empty(column: int) -> bool:

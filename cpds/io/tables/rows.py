@@ -86,26 +86,22 @@ def _without_comments(
     lines: list[tuple[int, str]], start: int, delimiter: str, is_label: Callable[[str], bool]
 ) -> tuple[list[Row], list[Doubt]]:
     """`start` is the first of the lines that does not begin with a mark."""
-    rows = [
-        _split(n, with_percent_joined(line) if delimiter == " " else line, delimiter) for n, line in lines
-    ]
-    marked = {i for i, (_, line) in enumerate(lines) if COMMENT.match(line)}
-    cuts = {
-        i: _split(n, cut, delimiter)
-        for i, (n, line) in enumerate(lines)
-        if (cut := without_comment(line)) != line
-    }
+    is_spaced, rows, marked, cuts = delimiter == " ", [], set(), {}
+    for i, (number, line) in enumerate(lines):
+        rows.append(_split(number, with_percent_joined(line) if is_spaced else line, delimiter))
+        if COMMENT.match(line):
+            marked.add(i)
+        if (cut := without_comment(line)) != line:
+            cuts[i] = _split(number, cut, delimiter)
     if not marked and not cuts:
         return rows, []
-    plain = [
-        r.cells for i, r in enumerate(rows) if i not in marked and len(r.cells) == len(cuts.get(i, r).cells)
-    ]
-    marks = Marks(plain, [row.cells for row in rows], delimiter == " ", is_label)
-    header = [i for i in range(min(start, 20)) if _counts_rows(rows[i], rows[start : start + 1], delimiter)][
-        -1:
-    ]
+    doubtful = marked | {i for i, cut in cuts.items() if len(cut.cells) != len(rows[i].cells)}
+    plain = [row.cells for i, row in enumerate(rows) if i not in doubtful]
+    marks = Marks(plain, [row.cells for row in rows], is_spaced, is_label)
+    headers = [i for i in range(min(start, 20)) if _counts_rows(rows[i], rows[start : start + 1], delimiter)]
+    marked.difference_update(headers[-1:])
     for i, row in enumerate(rows):
-        if i in marked and i not in header and not marks.starts_row(row.line, row.cells, i > start):
+        if i in marked and not marks.starts_row(row.line, row.cells, i > start):
             rows[i] = Row(row.line, [])
         elif i in cuts and not (cuts[i].cells and marks.is_cell(row.line, row.cells, cuts[i].cells)):
             rows[i] = cuts[i]
@@ -155,7 +151,7 @@ def _without_margin(rows: list[Row]) -> list[Row]:
 def is_units(row: Row) -> bool:
     """Whether a row under a header holds units, as in `-, -, (MW)`."""
     first = next(cell for cell in row.cells if cell)
-    return bool(re.fullmatch(r"[-–]|\[\D*\]|\(\D*\)", first)) and not any(map(str.isdigit, row.cells))
+    return bool(re.fullmatch(r"[-–]|\[\D*\]|\([^\d,]*\)", first)) and not any(map(str.isdigit, row.cells))
 
 
 def _records(text: str) -> Iterator[tuple[int, str]]:

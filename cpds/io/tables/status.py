@@ -64,7 +64,8 @@ def status_column(names: Sequence[str], rows: Sequence[Row]) -> int | None:
 
 def looks_like_status(name: str, cells: Collection[str]) -> bool:
     """Whether leaving these distinct values unread may keep a line that is out of service."""
-    states = {cell: _is_on(cell, name) for cell in cells if not is_missing(cell)}
+    some = cells if len(cells) < 50 else sorted(cells)[:50]  # flags have few spellings
+    states = {cell: _is_on(cell, name) for cell in some if not is_missing(cell)}
     found, odd = set(states.values()), [cell for cell, state in states.items() if state is None]
     is_named = re.search("status|service", key(name)) or _OFF.fullmatch(key(name))
     if is_named or (is_status_name(name) and False in found):
@@ -84,18 +85,19 @@ def attribute_status(
         {name for record in records for name in record}, key=lambda name: (name != certain, name)
     ):
         cells = [_text(record.get(name, "")) for record in records]
-        states = {cell: _is_on(cell, name) for cell in dict.fromkeys(cells) if not is_missing(cell)}
+        stated = dict.fromkeys(cells) if is_status_name(name) else ()
+        states = {cell: _is_on(cell, name) for cell in stated if not is_missing(cell)}
         odd = [cell for cell, state in states.items() if state is None]
         if odd and name == certain:
             raise InputError(f"{name} of {what} must be true or false (or 1 or 0), not {quoted(odd[0])}")
         own = [states.get(cell) is not False for cell in cells]
-        if found is None and states and not odd and is_status_name(name):
+        if found is None and states and not odd:
             found, blanks = own, [cell for cell in cells if cell not in states]
             if any(blanks) or (blanks and any(states.values())):  # unless only the exceptions are marked
                 warnings.append(
                     f"{name} is missing for {len(blanks)} of {what}, which were read as in service"
                 )
-        elif (odd or own != found) and looks_like_status(name, set(cells)):
+        elif (odd or not states or own != found) and looks_like_status(name, set(cells)):
             warnings.append(
                 f"{quoted(name)} of {what} looks like a status but was not read; call it {certain}"
             )
