@@ -175,7 +175,7 @@ class LpView(Protocol):
         line of `rows` names get 0. It changes no bound's validity, and nothing at a vertex."""
 
     def count_work(self, work: int) -> None:
-        """Add a plug-in's own effort to `Point.work`. A tick is about three nanoseconds."""
+        """Add a plug-in's own effort to `Point.work`. A tick is about two nanoseconds."""
 
     def check_stop(self) -> None:
         """Leave the plug-in if a limit is reached. Call it in long loops, and let its exception pass."""

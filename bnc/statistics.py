@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 
 from bnc.jit import clock
 
-TICKS_PER_UNIT = 3e8
-"""Work is counted in ticks of about three nanoseconds, and reported in a unit of about a second."""
+TICKS_PER_UNIT = 4.5e8
+"""Work is counted in ticks of about two nanoseconds, and reported in a unit of about a second."""
 
 _ITERATIONS_PER_SOLVE = 30  # the fixed cost of a solve, in iterations
 _SMALLEST_LP = 5000  # below this many nonzeros, an iteration gets no cheaper

@@ -153,7 +153,7 @@ class HeuristicSettings:
     """In the model `strong`: keep the PMUs outside a few balls of buses, and solve the inside exactly."""
     windows_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. A window that saves a PMU earns more."""
-    windows_delay: float = field(default=1.0, metadata={"minimum": 0}, kw_only=True)
+    windows_delay: float = field(default=0.7, metadata={"minimum": 0}, kw_only=True)
     """Units of work on the bound before the first window. Most searches end before one could pay."""
     windows_buses: int = field(default=10_000, metadata={"minimum": 10}, kw_only=True)
     """Most buses in a window."""
@@ -161,7 +161,7 @@ class HeuristicSettings:
     """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""
     merging_effort: float = field(default=1.2, metadata={"minimum": 0})
     """Its work, relative to the rest of the search. A mixture that saves a PMU earns more."""
-    merging_delay: float = field(default=0.2, metadata={"minimum": 0}, kw_only=True)
+    merging_delay: float = field(default=0.15, metadata={"minimum": 0}, kw_only=True)
     """Units of work on the bound before the first mixture; beyond 50,000 nonzeros, more in proportion."""
     swaps: bool = True
     """In the model `strong`, without costs: move PMUs to where they start the longest propagations."""

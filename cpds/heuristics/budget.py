@@ -13,8 +13,8 @@ from cpds.models import Formulation
 from cpds.monitoring import Placement, calculate
 
 # The effort's factor at these gaps: the nearer the bound to the incumbent, the less likely a better one.
-_GAPS, _FACTORS = (0.3, 0.5, 0.75), (0.15, 0.6, 1.6)
-_EARLY_CALLS, _EARLY_FACTOR = 20, 0.3  # until then, or until cuts slow down, the LP point is a poor guide
+_GAPS, _FACTORS = (0.3, 0.5, 0.75), (0.12, 0.5, 1.25)
+_EARLY_CALLS, _EARLY_FACTOR = 20, 0.25  # until then, or until cuts slow down, the LP point is a poor guide
 _HELPER_FACTOR = 2.0  # on a thread of its own, it costs the search little
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it

@@ -25,7 +25,7 @@ _REDUCED_COST_PUSHES = 1.0, 5.0, 15.0
 _PACES = 1, 3, 6
 _HEATS = 0.2, 0.5, 1.0  # in typical prices
 _REBUILDING_STEP = 4  # it takes as long as this many other steps
-_EARLY_WORK = 3e8  # by then it has found what it finds easily
+_EARLY_WORK = bnc.TICKS_PER_UNIT  # by then it has found what it finds easily
 _REPAIR_STEPS_PER_BUS = 30  # it may be impossible, so the attempt is kept short
 _SPARSE = 50  # mean squared degree; beyond it, steps get longer
 

@@ -13,7 +13,7 @@ from cpds.reductions import Simplified, simplify
 from cpds.solving.batches import Batch, make_batches, placements_of
 from cpds.solving.start import carry_into
 
-_WORK_PER_PLAN, _WORK_PER_LINE = 0.005, 3e-6  # in units, as measured on the benchmark
+_WORK_PER_PLAN, _WORK_PER_LINE = 0.0033, 2e-6  # in units, as measured on the benchmark
 
 
 @dataclass(frozen=True, eq=False)
