@@ -1,15 +1,20 @@
 """Branch and cut for mixed-integer programs, with an LP solver for the relaxations only."""
 
+from bnc.answers import PluginError
 from bnc.branching.candidates import Candidates
 from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
 from bnc.cuts.cliques import CliqueCuts
 from bnc.cuts.covers import CoverCuts
 from bnc.cuts.gomory import GomoryCuts
+from bnc.cuts.held import HeldCuts
 from bnc.cuts.lazy_rounding import LazyRounding
+from bnc.cuts.local import LocalCuts
 from bnc.cuts.mir import MirCuts
 from bnc.cuts.modular import ModularCuts
 from bnc.cuts.regions import RegionCuts
 from bnc.cuts.rounding import RoundingCuts
+from bnc.cuts.rounds import Rounds
+from bnc.cuts.store import CutStore
 from bnc.events import Event
 from bnc.heuristics.diving import Diving
 from bnc.heuristics.neighbourhood import NeighbourhoodSearch
@@ -28,7 +33,10 @@ from bnc.plugins import (
     Observer,
     Presolver,
     Propagator,
+    RemovalRule,
+    Selector,
     Separator,
+    StoppingRule,
     Witness,
 )
 from bnc.point import LpView, Point
@@ -40,24 +48,43 @@ from bnc.search.debug import InvalidCutError
 from bnc.solver import Solver
 from bnc.standalone import relax
 from bnc.statistics import TICKS_PER_UNIT, Statistics
+from bnc.stepping import Root
+from bnc.strategies.removal import Ageing
+from bnc.strategies.selectors import (
+    DynamicSelector,
+    EnsembleSelector,
+    HybridSelector,
+    LookaheadSelector,
+    PerFamilySelector,
+)
+from bnc.strategies.stopping import GainPerWork, RoundLimit, TailingOff
 
 __all__ = [
     "TICKS_PER_UNIT",
+    "Ageing",
     "BestBound",
     "BranchingRule",
     "Candidates",
     "CliqueCuts",
     "CoverCuts",
+    "CutStore",
     "DepthFirst",
     "Diving",
+    "DynamicSelector",
+    "EnsembleSelector",
     "Event",
     "FirstOrderParameters",
+    "GainPerWork",
     "GomoryCuts",
+    "HeldCuts",
     "Heuristic",
+    "HybridSelector",
     "InvalidCutError",
     "LazyConstraints",
     "LazyRounding",
+    "LocalCuts",
     "Log",
+    "LookaheadSelector",
     "LpError",
     "LpView",
     "MirCuts",
@@ -70,6 +97,8 @@ __all__ = [
     "Observer",
     "OpenNodes",
     "Parameters",
+    "PerFamilySelector",
+    "PluginError",
     "Plunging",
     "Point",
     "Presolve",
@@ -79,15 +108,22 @@ __all__ = [
     "RegionCuts",
     "RegionSearchParameters",
     "Reliability",
+    "RemovalRule",
     "Result",
+    "Root",
     "RoundAndRepair",
+    "RoundLimit",
     "RoundingCuts",
+    "Rounds",
     "Rows",
     "Schedule",
+    "Selector",
     "Separator",
     "Solver",
     "Statistics",
+    "StoppingRule",
     "Strong",
+    "TailingOff",
     "Witness",
     "check_rows",
     "relax",

@@ -26,7 +26,9 @@ class Event:
     node_bound: float | None = None
     """Of a `round` or a `node`: the node's bound after it; infinite if it has no point within the cutoff."""
     cuts: dict[str, int] = field(default_factory=dict)
-    """Of a `round`: the cuts it added, by plug-in."""
+    """Of a `round`: the cuts it added, by plug-in; those that came back from the pool under `pool`."""
+    families: dict[str, dict[str, int]] = field(default_factory=dict)
+    """Of a `round`, by plug-in and with the pool's: its cuts `found`, `selected`, `in_lp` and `binding`."""
     source: str = ""
     """Of an `incumbent`: who found it."""
     solution: Floats | None = field(default=None, repr=False, compare=False)

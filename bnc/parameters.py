@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 
-def _check(parameters: object, positive: tuple[str, ...]) -> None:
+def check_signs(parameters: object, positive: tuple[str, ...] = ()) -> None:
     for name, value in vars(parameters).items():
         if isinstance(value, int | float) and not (value > 0 if name in positive else value >= 0):
             raise ValueError(f"{name} must {'be positive' if name in positive else 'not be negative'}")
@@ -36,7 +36,7 @@ class FirstOrderParameters:
     """Other cuts seldom close a larger one."""
 
     def __post_init__(self) -> None:
-        _check(
+        check_signs(
             self, positive=("passes", "stall_rounds", "min_gain", "stretch", "large_stretch", "huge_columns")
         )
 
@@ -61,7 +61,7 @@ class RegionSearchParameters:
     """Its search is given up after this many nodes, or 30 more if it is nearly done."""
 
     def __post_init__(self) -> None:
-        _check(self, positive=("every",))
+        check_signs(self, positive=("every",))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +88,9 @@ class Parameters:
     split_share: float = 0.1
     """Of the fractional columns, that must lie outside the largest part."""
     cut_age: int = 3
-    """A cut leaves the LP for the pool once it was slack in so many solves; in the tree, ten times more."""
+    """The `max_age` of the default removal rule, `Ageing`."""
+    max_cuts_per_round: int | None = None
+    """Over all families and the pool. Lazy rows at integer points do not count."""
     first_order_columns: int | None = None
     """A root this wide begins at approximate optima."""
     first_order: FirstOrderParameters = FirstOrderParameters()
@@ -96,4 +98,4 @@ class Parameters:
     """`None` switches it off, and so does `splitting=False`."""
 
     def __post_init__(self) -> None:
-        _check(self, positive=("node_limit", "cut_age", "first_order_columns", "restart_share"))
+        check_signs(self, positive=("node_limit", "cut_age", "first_order_columns", "restart_share"))

@@ -2,8 +2,14 @@
 
 from typing import Protocol
 
+from numpy.typing import ArrayLike
+
 from bnc.arrays import Floats, Ints
 from bnc.branching.candidates import Candidates
+from bnc.cuts.held import HeldCuts
+from bnc.cuts.local import LocalCuts
+from bnc.cuts.rounds import Rounds
+from bnc.cuts.store import CutStore
 from bnc.events import Event
 from bnc.model import Model
 from bnc.nodes import Node, OpenNodes
@@ -23,8 +29,33 @@ class Presolver(Protocol):
 class Separator(Protocol):
     """Optional cuts: the answer is right without them."""
 
-    def separate(self, point: Point) -> Rows | None:
-        """Globally valid rows that `point.x` may violate. The pool drops the others, and duplicates."""
+    def separate(self, point: Point) -> Rows | LocalCuts | None:
+        """Rows that hold in the whole tree, unless marked as local. Only the violated ones count."""
+
+
+class Selector(Protocol):
+    def select(self, store: CutStore) -> ArrayLike:
+        """The positions of the cuts that are to enter the LP, best first, or a mask. No cut ends the rounds.
+
+        The engine takes them in this order, up to each family's `max_cuts` and the round's limit.
+        """
+
+
+class StoppingRule(Protocol):
+    def should_stop(self, rounds: Rounds) -> bool | None:
+        """Before each round of cuts. True ends this node's rounds, and `None` leaves it to the schedules.
+
+        False goes on in spite of their tailing-off and `node_rounds`, as long as cuts are found. A separator
+        gets no more than its `root_rounds` at any node.
+        """
+
+
+class RemovalRule(Protocol):
+    def remove(self, cuts: HeldCuts) -> ArrayLike | None:
+        """The positions of the cuts that move from the LP to the pool, or leave the pool; or a mask.
+
+        It is asked in each round of a root, and after every tenth node.
+        """
 
 
 class LazyConstraints(Protocol):

@@ -82,7 +82,10 @@ class LpView(Protocol):
 
     @property
     def rows(self) -> Rows:
-        """What presolve has left of the model's rows, then the cuts and lazy rows now in the LP."""
+        """What presolve has left of the model's rows, then the cuts and lazy rows now in the LP.
+
+        All hold in the whole tree: a local cut is shown without sides, and with a dual of 0.
+        """
 
     @property
     def num_model_rows(self) -> int: ...
@@ -143,6 +146,19 @@ class LpView(Protocol):
     @property
     def share(self) -> float:
         """Its part of the search's work so far. Fruitless calls in a row weigh ever more."""
+
+    @property
+    def pseudocosts(self) -> Floats:
+        """Per column, the mean gain in the bound for each unit that branching moved it; 0 if it never did."""
+
+    def at_node(self) -> LpView:
+        """This LP with the node's bounds as its global ones, and with the sides of its local cuts.
+
+        Whatever a separator returns after calling this is local.
+        """
+
+    def bound_with(self, cuts: Rows) -> float:
+        """The LP's optimum if these rows were added; infinite if no point is left. It costs a warm solve."""
 
     def inverse_rows(self, columns: Ints) -> Rows:
         """For each of these basic columns its row of the basis inverse: one multiplier per LP row."""

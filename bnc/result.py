@@ -30,6 +30,8 @@ class Result:
     stats: Statistics = field(repr=False)
     cuts: Rows = field(default_factory=Rows.empty, repr=False)
     """The cuts and lazy rows in the LP when the root was left. They hold within `root_box`."""
+    cut_families: tuple[str, ...] = field(default=(), repr=False)
+    """For each of them, the name of the plug-in that found it."""
     root_box: tuple[Floats, Floats] | None = field(default=None, repr=False)
     """The lower and upper bounds at that time, tightened by presolve and by the incumbent's value."""
     root_algorithm: RootAlgorithm = "simplex"

@@ -1,6 +1,6 @@
 """When a plug-in runs, and which of its cuts are taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 CutOrder = Literal["violation", "efficacy", "length", "orthogonality"]
@@ -23,13 +23,15 @@ class Schedule:
     min_gain: float = 0.01
     """See `stall_rounds`."""
     max_cuts: int = 5000
-    """Most cuts a round."""
+    """Most cuts a round, those that come back from the pool included."""
     order: CutOrder = "efficacy"
-    """Which cuts go first: most violated, deepest, shortest, or least parallel to those taken."""
+    """For the default selector: take the most violated, deepest, shortest or least parallel cuts first."""
     max_parallelism: float = 0.95
-    """Drop a cut whose cosine with one taken in the same round exceeds this."""
+    """For the default selector: drop a cut whose cosine with one taken from this call exceeds this."""
     delay: int = 0
     """Rounds to sit out at the root, as long as other separators find cuts."""
+    in_out: float = field(default=0.0, kw_only=True)
+    """Separate first at this share of the way to an inner point, which begins as the incumbent."""
 
     def __post_init__(self) -> None:
         for name in ("every", "max_depth", "root_rounds", "node_rounds", "min_gain", "max_cuts", "delay"):
@@ -37,6 +39,8 @@ class Schedule:
                 raise ValueError(f"{name} must not be negative")
         if self.stall_rounds < 1:
             raise ValueError("stall_rounds must be at least 1")
+        if not 0 <= self.in_out < 1:
+            raise ValueError("in_out must be at least 0 and below 1")
         if self.order not in get_args(CutOrder):
             raise ValueError(f"order must be one of {', '.join(get_args(CutOrder))}")
 

@@ -4,11 +4,12 @@ import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnc.arrays import Floats
 from bnc.branching.rules import Reliability
 from bnc.cuts.cliques import CliqueCuts
 from bnc.cuts.covers import CoverCuts
@@ -33,15 +34,23 @@ from bnc.plugins import (
     Observer,
     Presolver,
     Propagator,
+    RemovalRule,
+    Selector,
     Separator,
+    StoppingRule,
     Witness,
 )
 from bnc.presolve import Presolve
+from bnc.registration import plugin_name, with_method
 from bnc.result import Result
 from bnc.schedule import Schedule
 from bnc.search.main import solve
-from bnc.search.run import Plugins, Registered, Run
+from bnc.search.run import PLACES, Plugins, Registered, Run
+from bnc.search.strategies import Strategies
+from bnc.stepping import Root
 from bnc.strategies.catalogue import strategies_of
+from bnc.strategies.removal import Ageing
+from bnc.strategies.selectors import PerFamilySelector
 
 Plugin = TypeVar("Plugin")
 
@@ -53,10 +62,12 @@ class Solver:
 
     def __init__(self, model: Model, parameters: Parameters | None = None, *, defaults: bool = True) -> None:
         self._model, self._parameters = model, parameters or Parameters()
-        self._names = ["pool", "rows", "splitting", "region-search"]
+        self._names = ["model", "pool", "rows", "splitting", "region-search"]
         self._plugins = Plugins(
             Registered(Reliability(), "Reliability", Schedule()),
             Registered(Plunging(), "Plunging", Schedule()),
+            Registered(PerFamilySelector(), "PerFamilySelector", Schedule()),
+            Registered(Ageing(max_age=self._parameters.cut_age), "Ageing", Schedule()),
         )
         if defaults:
             self._add_defaults()
@@ -92,6 +103,22 @@ class Solver:
     def add_observer(self, observer: Observer) -> None:
         self._plugins.observers.append(self._register(observer, "notify", None).plugin)
 
+    def set_selector(self, selector: Selector, *, name: str | None = None) -> None:
+        self._plugins.selector = self._register(selector, "select", name)
+
+    def set_stopping(
+        self, rule: StoppingRule, at: Literal["root", "nodes"] | None = None, *, name: str | None = None
+    ) -> None:
+        """For the root, for the other nodes, or by default for both."""
+        if at not in (None, *PLACES):
+            raise ValueError(f"a stopping rule is for the 'root' or for 'nodes', not for {at!r}")
+        entry = self._register(rule, "should_stop", name)
+        self._plugins.stopping = self._plugins.stopping | dict.fromkeys([at] if at else PLACES, entry)
+
+    def set_removal(self, rule: RemovalRule, *, name: str | None = None) -> None:
+        """In place of `Ageing` with `Parameters.cut_age`."""
+        self._plugins.removal = self._register(rule, "remove", name)
+
     def set_branching(self, rule: BranchingRule, *, name: str | None = None) -> None:
         self._plugins.branching = self._register(rule, "choose", name)
 
@@ -120,6 +147,27 @@ class Solver:
         caller vouches for. A cut that `debug_solution` violates raises `InvalidCutError`. With a `witness`,
         the search takes no step that cannot be told to it.
         """
+        with stop_on_interrupt(stop := stop or threading.Event()):
+            return solve(*self._prepare(start, known_bound, stop, debug_solution, witness))
+
+    def open_root(
+        self,
+        *,
+        start: ArrayLike | None = None,
+        known_bound: float | None = None,
+        debug_solution: ArrayLike | None = None,
+    ) -> Root:
+        """Solve the first LP, and leave the cut loop to the caller. The arguments are those of `solve`."""
+        return Root(*self._prepare(start, known_bound, threading.Event(), debug_solution, None))
+
+    def _prepare(
+        self,
+        start: ArrayLike | None,
+        known_bound: float | None,
+        stop: threading.Event,
+        debug_solution: ArrayLike | None,
+        witness: Witness | None,
+    ) -> tuple[Run, Strategies, Floats | None, float]:
         model, parameters, plugins = self._model, self._parameters, replace(self._plugins)
         debug = None if debug_solution is None else np.array(debug_solution, np.float64)
         if debug is not None and debug.shape != (model.num_columns,):
@@ -133,13 +181,10 @@ class Solver:
             left_out = [entry.name for entry in plugins.separators if entry not in admitted]
             plugins = replace(plugins, presolvers=[], propagators=[], separators=admitted)
             notes = [f"off, as a proof cannot follow them: {', '.join([_UNPROVABLE, *left_out])}"]
-        with stop_on_interrupt(stop := stop or threading.Event()):
-            run = Run(model, parameters, plugins, stop, debug, witness)
-            run.notes += notes
-            bound = -np.inf if known_bound is None else run.frame.inward(known_bound)
-            return solve(
-                run, strategies_of(run), None if start is None else np.asarray(start, np.float64), bound
-            )
+        run = Run(model, parameters, plugins, stop, debug, witness)
+        run.notes += notes
+        bound = -np.inf if known_bound is None else run.frame.inward(known_bound)
+        return run, strategies_of(run), None if start is None else np.asarray(start, np.float64), bound
 
     def _add_defaults(self) -> None:
         self.add_presolver(Presolve())
@@ -156,9 +201,8 @@ class Solver:
     def _register(
         self, plugin: Plugin, method: str, name: str | None, schedule: Schedule | None = None
     ) -> Registered[Plugin]:
-        stem = name or type(plugin).__name__
-        if not callable(getattr(plugin, method, None)):
-            raise TypeError(f"{stem} has no method {method}()")
+        stem = name or plugin_name(plugin)
+        plugin = with_method(plugin, method, stem)
         self._names.append(name := _unique(stem, self._names))
         self._plugins.seeds[name] = _unique(f"{stem} {type(plugin).__name__}", self._plugins.seeds.values())
         return Registered(plugin, name, schedule or Schedule())

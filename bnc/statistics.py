@@ -30,6 +30,17 @@ class PluginStatistics:
     """Root bound gained by a separator's cuts, or objective gained by a heuristic's solutions."""
     work: int = 0
     """In ticks: what it counted itself, and the LPs that it had solved."""
+    reused: int = 0
+    """Its rows that came back from the pool into the LP."""
+    binding: int = 0
+    """Its rows that were nonbasic in the root's last LP."""
+    stay: int = 0
+    """The LP solves that its rows took part in, added up."""
+
+    @property
+    def mean_stay(self) -> float:
+        """LP solves from a row's entering to its leaving, or to the end."""
+        return self.stay / max(self.kept + self.reused, 1)
 
 
 @dataclass
@@ -62,9 +73,10 @@ class Statistics:
         """Of a point by lazy constraints."""
         self.work += 100_000 + 30 * columns
 
-    def count_selection(self, nonzeros: int) -> None:
-        """Among the cuts that a separator found."""
+    def count_cuts(self, name: str, cuts: int, nonzeros: int) -> None:
+        """That a separator found, and the work of choosing among them."""
         self.work += 80_000 + 30 * nonzeros
+        self.plugins[name].found += 0 if self.in_heuristic else cuts
 
     def call(self, name: str, kind: str) -> _Call:
         """Time one call, as a context. Whatever a heuristic sets in motion is on its own account."""
@@ -87,10 +99,11 @@ class Statistics:
 
     def table(self) -> str:
         width = max(map(len, [*self.plugins, "plug-in"]))
-        numbers = " ".join(f"{title:>8}" for title in ("calls", "seconds", "found", "kept", "gain"))
-        lines = [f"{'plug-in':{width}}  {'kind':10} {numbers}"]
+        titles = "calls", "seconds", "found", "kept", "gain", "binding", "stay"
+        lines = [f"{'plug-in':{width}}  {'kind':10}" + "".join(f" {title:>8}" for title in titles)]
         lines += [
             f"{name:{width}}  {p.kind:10} {p.calls:8} {p.seconds:8.2f} {p.found:8} {p.kept:8} {p.gain:8.2f}"
+            + (f" {p.binding:8} {p.mean_stay:8.1f}" if p.stay else "")
             for name, p in sorted(self.plugins.items(), key=lambda item: item[1].kind, reverse=True)
         ]
         steps = f" {self.first_order_steps} first-order steps," if self.first_order_steps else ""

@@ -33,7 +33,7 @@ class Result:
     progress: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """`seconds`, `lower_bound` and `objective` at each change of either."""
     trace: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    """With the setting `trace`: `seconds`, `part`, `node`, `round`, `bound` and `cuts` of each cut round."""
+    """With `trace`, each cut round's `seconds`, `part`, `node`, `round`, `bound`, `cuts` and `families`."""
     tree: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """With `trace`, each node's `part`, `search`, `node`, `parent`, `depth`, `branch`, `bound`, `outcome`."""
     cut_check: CutVerdict | None = field(default=None, repr=False)

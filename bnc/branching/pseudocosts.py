@@ -18,6 +18,10 @@ class Pseudocosts:
         if math.isfinite(gain):
             _record(self._sums, self._counts, column, int(is_up), max(float(gain), 0.0) / distance)
 
+    @property
+    def means(self) -> Floats:
+        return self._sums[:, :-1].sum(0) / np.maximum(self._counts[:, :-1].sum(0), 1)
+
     def survey(self, x: Floats, fractional: Ints, priority: Ints) -> tuple[Ints, Floats, Floats, Ints]:
         """The fractional columns of the highest priority, their values, expected gains and observations."""
         return _survey(self._sums, self._counts, x, fractional, priority)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bnc.cuts.local import LocalCuts
 from bnc.cuts.mixed_rounding import MixedSystem
 from bnc.lp.inverse import WORK_PER_ROW
 from bnc.point import Point
@@ -21,8 +22,16 @@ class GomoryCuts:
     max_length: int = 100
     density: float = 0.1
     """A cut may have `max_length` nonzeros, and this share of the free columns on top."""
+    local: bool = False
+    """Below the root, round from the node's bounds. The cuts are deeper, and hold in its subtree only."""
 
-    def separate(self, point: Point) -> Rows | None:
+    def separate(self, point: Point) -> Rows | LocalCuts | None:
+        if not (self.local and point.depth):
+            return self._round(point)
+        cuts = self._round(point.with_lp(point.lp.at_node()))
+        return LocalCuts(cuts) if cuts else None
+
+    def _round(self, point: Point) -> Rows | None:
         lp = point.lp
         sources = lp.fractional[lp.basic_columns[lp.fractional]]
         away = np.abs(point.x[sources] - np.round(point.x[sources]))

@@ -2,49 +2,52 @@
 
 import numpy as np
 
-from bnc.arrays import Floats
-from bnc.cuts.selection import select
+from bnc.arrays import Floats, Ints
+from bnc.cuts.table import RowTable
 from bnc.rows import Rows
-from bnc.schedule import Schedule
 from bnc.tolerances import MIN_VIOLATION
 
 _MAX_NONZEROS = 2_000_000  # each search reads them all; beyond this, the older half is dropped
 
 
 class CutPool:
+    """It holds globally valid rows only. A row's age is the number of searches that it has seen."""
+
     def __init__(self) -> None:
-        self._rows, self._arrivals = Rows.empty(), list[Rows]()
-        self._distinct = 0
+        self.tables = [RowTable.stack([])]
+        """What it held at the last search, and what has arrived since. A look at them changes nothing."""
+        self._distinct = self._next_id = 0
 
-    @property
-    def rows(self) -> Rows:
-        if self._arrivals:
-            rows = self.peek()
-            if len(rows) > 1.5 * self._distinct:
-                rows = distinct(rows)
-                self._distinct = len(rows)
-            if len(rows.data) > _MAX_NONZEROS:
-                rows = rows.take(np.arange(len(rows) // 2, len(rows)))
-            self._rows, self._arrivals = rows, []
-        return self._rows
+    def tidied(self) -> RowTable:
+        if len(self.tables) > 1:
+            table = RowTable.stack(self.tables)
+            if table.size > 1.5 * self._distinct:
+                table = table.take(distinct(table.rows))
+                self._distinct = table.size
+            if len(table.rows.data) > _MAX_NONZEROS:
+                table = table.take(np.arange(table.size // 2, table.size))
+            self.tables = [table]
+        return self.tables[0]
 
-    def peek(self) -> Rows:
-        """Without tidying up, so that a look changes nothing."""
-        return Rows.stack([self._rows, *self._arrivals])
+    def store(self, cuts: RowTable) -> None:
+        if cuts.is_local.any():
+            cuts = cuts.take(~cuts.is_local)
+        if cuts.size:
+            self.tables.append(cuts.numbered(self._next_id))
+            self._next_id += cuts.size
 
-    def store(self, cuts: Rows) -> None:
-        if len(cuts):
-            self._arrivals.append(cuts)
+    def violated_by(self, x: Floats) -> RowTable | None:
+        table = self.tidied()
+        if not table.size:
+            return None
+        self.tables = [table := table._replace(ages=table.ages + 1)]
+        violated = np.flatnonzero(table.rows.violation(x) > MIN_VIOLATION)
+        return table.take(violated) if len(violated) else None
 
-    def release(self, x: Floats, schedule: Schedule) -> Rows:
-        """Remove and return cuts that `x` violates."""
-        rows = self.rows
-        violated = np.flatnonzero(rows.violation(x) > MIN_VIOLATION)
-        if not len(violated):
-            return Rows.empty()
-        chosen = violated[select(rows.take(violated), x, MIN_VIOLATION, schedule)]
-        self._rows = rows.take(np.delete(np.arange(len(rows)), chosen))
-        return rows.take(chosen)
+    def remove(self, ids: Ints) -> None:
+        is_kept = np.ones(self._next_id, np.bool_)
+        is_kept[ids] = False
+        self.tables = [table.take(is_kept[table.ids]) for table in self.tables]
 
 
 def fingerprints(rows: Rows) -> Floats:
@@ -52,8 +55,8 @@ def fingerprints(rows: Rows) -> Floats:
     return np.round(rows.activity(np.random.default_rng(0).random(rows.width)), 11)
 
 
-def distinct(rows: Rows) -> Rows:
+def distinct(rows: Rows) -> Ints:
+    """The first of each set of equal rows."""
     # Irrational stand-ins and weights keep different sides from adding up to one key.
     lower, upper = (np.where(np.isfinite(side), side, np.sqrt(2)) for side in (rows.lower, rows.upper))
-    sides = lower + np.pi * upper
-    return rows.take(np.sort(np.unique(fingerprints(rows) + sides, return_index=True)[1]))
+    return np.sort(np.unique(fingerprints(rows) + (lower + np.pi * upper), return_index=True)[1])

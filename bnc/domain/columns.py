@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.cuts.table import RowTable
 from bnc.jit import kernel
 from bnc.rows import Rows
 
@@ -48,11 +49,12 @@ class ColumnMap:
     def is_foreign(self, rows: Rows) -> Bools:
         return touches(rows, self.foreign)
 
-    def localise(self, rows: Rows) -> Rows:
+    def localise(self, table: RowTable) -> RowTable:
         """Rows over the model's columns in local ones, without those that touch a foreign column."""
         if self._is_whole:
-            return rows
-        return substitute(rows.take(~self.is_foreign(rows)), self._position, self.base)
+            return table
+        table = table.take(~self.is_foreign(table.rows))
+        return table._replace(rows=self.project(table.rows))
 
     def project(self, rows: Rows) -> Rows:
         """Rows over the model's columns with all but the local ones left out, for their pattern only."""

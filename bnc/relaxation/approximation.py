@@ -38,7 +38,7 @@ class Approximation:
         fractional = np.flatnonzero(lp.model.integer & (np.abs(x - np.rint(x)) > _TOLERANCE))
         if not len(fractional) or bound > np.maximum(costs * lp.lower, costs * lp.upper).sum():
             return lp.solve(cutoff)
-        place = lp.rows, lp.row_ids, lp.lower, lp.upper, WarmStart(None, lp.row_ids)
+        place = lp.table, lp.lower, lp.upper, WarmStart(None, lp.row_ids)
         vertex = Vertex(x, fractional, bound, bound, 0.0, self._duals, reduced, *place, tolerance=_TOLERANCE)
         vertex.basic = vertex.guessed_basis(_TOLERANCE, _IDLE_DUAL)
         self._replacements = vertex.replacements
@@ -69,6 +69,6 @@ class Approximation:
         while self._replacements:
             cuts, rows = self._replacements.pop()
             entered = np.equal.outer(fingerprints(cuts), fingerprints(self.relaxation.rows.take(new)))
-            duals[rows.take(entered.any(axis=1)).indices] = 0
+            duals[rows.take(np.nonzero(entered)[0]).indices] = 0
             replaces[new] |= entered.any(axis=0)
         return duals[origin] + replaces

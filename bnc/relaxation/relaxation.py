@@ -1,11 +1,14 @@
 """The LP relaxation: its rows and their ages, its bounds, and checked solves."""
 
+import copy
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
 from bnc.cuts.pool import CutPool
+from bnc.cuts.table import RowTable
 from bnc.domain.box import Box
 from bnc.domain.changes import differences
 from bnc.jit import clock
@@ -46,26 +49,42 @@ class Relaxation:
         self.model, self.should_stop, self.stats = model, should_stop, stats
         self.lower, self.upper, self._max_work = model.lower, model.upper, max_work
         self.lp = factory(model.objective, model.lower, model.upper, seed, should_stop)
-        self.pool = CutPool()
-        self.rows = Rows.empty()
-        self.row_ids = np.empty(0, np.int64)
+        self.pool, self._factory, self._seed = CutPool(), factory, seed
+        self.table = RowTable.stack([])
+        """The model's rows, then the cuts. An age counts the last solves that left the row slack."""
         self.evidence: tuple[Floats, bool] | None = None
         """The multipliers behind the last solve's bound, and whether they are a ray."""
         self.inherited: tuple[Floats, Floats] | None = None
         """The point and the duals of the larger relaxation that it was cut out of."""
         self.mirrors: dict[str, Relaxation] = {}
         """By plug-in, the copies that `follow` it."""
-        self._ages = np.empty(0, np.int64)
+        self._retired_local: set[int] = set()
         self._next_id = self._purges = 0
         self._at: Vertex | None = None  # the optimum that the solver still holds, factored
         self._basis: WarmStart | None = None  # the basis that the solver holds
-        self.add(model.rows)
+        self.add(RowTable.of(model.rows))
+
+    def __deepcopy__(self, made: dict[int, Any]) -> "Relaxation":
+        """With an LP solver of its own, at the same basis."""
+        twin = made[id(self)] = copy.copy(self)
+        twin.should_stop, twin.stats = copy.deepcopy((self.should_stop, self.stats), made)
+        twin.pool, twin._retired_local = copy.copy(self.pool), set(self._retired_local)
+        twin.pool.tables, twin._at, twin._basis = list(self.pool.tables), None, None
+        twin.lp = self._factory(self.model.objective, self.lower, self.upper, self._seed, twin.should_stop)
+        if len(self.rows):
+            twin.lp.add_rows(self.rows)
+        if self._basis:
+            twin.warm_start(self._basis)
+        return twin
 
     def inherit(self, parent: "Relaxation", vertex: Vertex, box: Box) -> None:
         """Take over what `box` leaves of the cuts, the pool and the basis of a larger relaxation."""
-        survives = box.keeps(vertex.rows)
-        self.add(box.restrict(vertex.rows.take(survives & (vertex.row_ids >= len(parent.model.rows)))))
-        self.pool.store(box.restrict(parent.pool.rows.take(box.keeps(parent.pool.rows))))
+        is_below = (box.lower >= vertex.lower).all() and (box.upper <= vertex.upper).all()
+        survives, pool = box.keeps(vertex.rows) & (is_below | ~vertex.table.is_local), parent.pool.tidied()
+        cuts = vertex.table.take(survives & (vertex.row_ids >= len(parent.model.rows)))
+        pool = pool.take(box.keeps(pool.rows))
+        self.add(cuts._replace(rows=box.restrict(cuts.rows)))
+        self.pool.store(pool._replace(rows=box.restrict(pool.rows)))
         self.inherited = vertex.x[box.kept], vertex.duals[survives]
         if len(self.rows) and not vertex.tolerance:
             (columns, rows), (columns_up, rows_up) = parent.basic(vertex), vertex.at_upper()
@@ -76,11 +95,9 @@ class Relaxation:
 
     def follow(self, original: "Relaxation") -> None:
         """Take its rows, pool and bounds. A row that has left it stays while tight, to keep the basis."""
-        self._remove((self._ages > 0) & ~np.isin(self.row_ids, original.row_ids), to_pool=False)
-        old, is_new = self.row_ids, ~np.isin(original.row_ids, self.row_ids)
-        self.add(original.rows.take(is_new))
-        self.row_ids, self._next_id = np.append(old, original.row_ids[is_new]), original._next_id
-        self.pool = original.pool
+        self._remove((self.table.ages > 0) & ~np.isin(self.row_ids, original.row_ids), to_pool=False)
+        self._append(original.table.take(~np.isin(original.row_ids, self.row_ids)))
+        self.pool, self._next_id = original.pool, original._next_id
         self.set_bounds(original.lower, original.upper)
 
     def close(self) -> None:
@@ -88,39 +105,53 @@ class Relaxation:
             relaxation.lp.close()
 
     @property
-    def cuts(self) -> Rows:
-        return self.rows.take(self.row_ids >= len(self.model.rows))
+    def rows(self) -> Rows:
+        return self.table.rows
+
+    @property
+    def row_ids(self) -> Ints:
+        return self.table.ids
+
+    @property
+    def cuts(self) -> RowTable:
+        return self.table.take(self.row_ids >= len(self.model.rows))
 
     @property
     def num_cuts(self) -> int:
-        return len(self.row_ids) - len(self.model.rows)
+        return self.table.size - len(self.model.rows)
 
-    def add(self, rows: Rows) -> None:
-        if not len(rows):
+    def add(self, rows: RowTable) -> None:
+        self._append(rows.numbered(self._next_id))
+        self._next_id += rows.size
+
+    def use_local(self, cuts: RowTable | None) -> None:
+        """Hold these local cuts of an earlier vertex, and no others, before moving into that vertex's box."""
+        if cuts is None:
+            self._remove(self.table.is_local)
             return
-        self.lp.add_rows(rows)
-        self.rows = Rows.stack([self.rows, rows])
-        self.row_ids = np.concatenate([self.row_ids, self._next_id + np.arange(len(rows))])
-        self._ages = np.concatenate([self._ages, np.zeros(len(rows), np.int64)])
-        self._next_id += len(rows)
-        self._at = self._basis = None
+        self._remove(self.table.is_local & ~np.isin(self.row_ids, cuts.ids))
+        is_wanted = np.array([own not in self._retired_local for own in cuts.ids.tolist()])
+        self._append(cuts.take(is_wanted & ~np.isin(cuts.ids, self.row_ids)))
 
     def age(self, vertex: Vertex, solves: int = 1) -> None:
         """Directly after the solve of `vertex`, which stands for this many."""
-        self._ages = np.where(self.basic(vertex)[1], self._ages + solves, 0)
+        self.table = self.table._replace(ages=np.where(self.basic(vertex)[1], self.table.ages + solves, 0))
 
-    def retire(self, max_age: int, kept_below: int = 0) -> None:
-        """Move the cuts that have been slack for `max_age` solves to the pool, except those of low ids."""
-        self._remove((self._ages >= max_age) & (self.row_ids >= max(kept_below, len(self.model.rows))))
+    def retire(self, ids: Ints) -> None:
+        """Move these cuts to the pool. The local ones among them are gone for good."""
+        if len(ids):
+            leaving = np.isin(self.row_ids, ids)
+            self._retired_local.update(self.row_ids[leaving & self.table.is_local].tolist())
+            self._remove(leaving)
 
     def mark(self) -> int:
         """An id above those of all present rows."""
         return self._next_id
 
-    def roll_back(self, mark: int, vertex: Vertex) -> None:
+    def roll_back(self, mark: int, vertex: Vertex, to_pool: bool = True) -> None:
         """Move the cuts added since `mark` to the pool, and return to a vertex from that time."""
         if mark < self._next_id:
-            self._remove(self.row_ids >= mark)
+            self._remove(self.row_ids >= mark, to_pool)
         self.set_bounds(vertex.lower, vertex.upper)
         self.warm_start(vertex.start)
 
@@ -172,7 +203,7 @@ class Relaxation:
                 continue
             noise += 2 * margin
             start = WarmStart(self.lp.snapshot(), self.row_ids)
-            state = rows, self.row_ids, self.lower, self.upper, start
+            state = self.table, self.lower, self.upper, start
             weak = Vertex(x, fractional, value, bound, noise, duals, reduced, *state)
             if value - bound < 1e-5 * (1 + scale) + noise:
                 self._at, self._basis = weak, start
@@ -224,18 +255,22 @@ class Relaxation:
         self.evidence = (ray, True) if is_proof else None
         return (np.inf if is_proof else -np.inf), objective, 0.0
 
+    def _append(self, rows: RowTable) -> None:
+        if rows.size:
+            self.lp.add_rows(rows.rows)
+            self.table, self._at, self._basis = RowTable.stack([self.table, rows]), None, None
+
     def _remove(self, leaving: Bools, to_pool: bool = True) -> None:
         if not leaving.any():
             return
         self.lp.delete_rows(np.flatnonzero(leaving))
         if to_pool:
-            self.pool.store(self.rows.take(leaving))
-        self.rows = self.rows.take(~leaving)
-        self.row_ids, self._ages = self.row_ids[~leaving], self._ages[~leaving]
-        self._at = self._basis = None
+            self.pool.store(self.table.take(leaving))
+        self.table, self._at, self._basis = self.table.take(~leaving), None, None
 
 
 def places(old: Ints, new: Ints) -> Ints:
     """Where each new id stands among the old ones, or -1."""
-    at = np.searchsorted(old, new)
+    order = np.argsort(old, kind="stable")  # only a local cut that has come back is out of order
+    at = np.append(order, -1)[np.searchsorted(old[order], new)]
     return np.where(np.append(old, -1)[at] == new, at, -1)

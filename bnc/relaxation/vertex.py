@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.cuts.table import RowTable
 from bnc.lp.inverse import BasisInverse
 from bnc.rows import Rows
 
@@ -30,8 +31,7 @@ class Vertex:
     """How far round-off alone may keep `bound` from `value`."""
     duals: Floats
     reduced: Floats
-    rows: Rows
-    row_ids: Ints
+    table: RowTable
     lower: Floats
     upper: Floats
     start: WarmStart
@@ -42,6 +42,22 @@ class Vertex:
     """Above 0 for an approximate optimum, which is no vertex: `basic` is then a guess, and `start` empty."""
     replacements: list[tuple[Rows, Rows]] = field(default_factory=list)
     """What `LpView.replace_duals` was told here."""
+
+    def __deepcopy__(self, made: dict[int, Any]) -> "Vertex":
+        """Its arrays are never written to, and its basis suits any copy of the LP."""
+        return self
+
+    @property
+    def rows(self) -> Rows:
+        return self.table.rows
+
+    @property
+    def row_ids(self) -> Ints:
+        return self.table.ids
+
+    @property
+    def local_cuts(self) -> RowTable | None:
+        return self.table.take(self.table.is_local) if self.table.is_local.any() else None
 
     def guessed_basis(self, tolerance: float, idle_dual: float) -> tuple[Bools, Bools]:
         is_inside = np.minimum(self.x - self.lower, self.upper - self.x) > tolerance

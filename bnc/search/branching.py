@@ -7,6 +7,7 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints
 from bnc.branching.candidates import Candidates
+from bnc.cuts.table import RowTable
 from bnc.domain.changes import Changes, differences, newly_tightened
 from bnc.lp import LpError
 from bnc.nodes import Node, OpenNodes
@@ -34,6 +35,7 @@ class _Fork(NamedTuple):
     fresh: Ints
     """The columns whose bounds are yet to be propagated."""
     start: WarmStart
+    local_cuts: RowTable | None
 
 
 def branch(search: Search, vertex: Vertex, node: Node, nodes: OpenNodes) -> None:
@@ -45,7 +47,8 @@ def branch(search: Search, vertex: Vertex, node: Node, nodes: OpenNodes) -> None
         (column, threshold), gains = _any_free_column(search, vertex.x, vertex.lower, vertex.upper), _UNPROBED
     changes = differences(lower, upper, domain.lower, domain.upper)
     fresh = newly_tightened(*changes, vertex.lower, vertex.upper, column)
-    fork = _Fork(column, threshold, float(vertex.x[column]), vertex.bound, changes, fresh, vertex.start)
+    lp = vertex.start, vertex.local_cuts
+    fork = _Fork(column, threshold, float(vertex.x[column]), vertex.bound, changes, fresh, *lp)
     _push_children(search, fork, gains, node, max(domain.offset + vertex.bound, node.bound), nodes)
 
 
@@ -59,7 +62,8 @@ def branch_blindly(search: Search, node: Node, nodes: OpenNodes) -> None:
     x = np.clip(np.where(is_bounded, lower, 0) / 2 + np.where(is_bounded, upper, 0) / 2, lower, upper)
     column, threshold = _any_free_column(search, x, lower, upper)
     changes = differences(lower, upper, search.domain.lower, search.domain.upper)
-    fork = _Fork(column, threshold, x[column], np.inf, changes, np.array([column]), node._branch[0].start)
+    lp = node._branch[0].start, node._branch[0].local_cuts
+    fork = _Fork(column, threshold, x[column], np.inf, changes, np.array([column]), *lp)
     _push_children(search, fork, _UNPROBED, node, node.bound, nodes)
 
 

@@ -1,27 +1,20 @@
-"""The cut loop: solve the LP, ask the pool and the separators for cuts, and repeat."""
-
-from collections import Counter
+"""The cut loop: solve the LP, gather cuts, select some, and repeat until none enters or a rule says stop."""
 
 import numpy as np
 
+from bnc.answers import verdict
 from bnc.arrays import dot
-from bnc.cuts.selection import select
-from bnc.model import check_rows
+from bnc.cuts.rounds import Rounds
 from bnc.plugins import Separator
 from bnc.relaxation.relaxation import Stopped
 from bnc.relaxation.vertex import Vertex
-from bnc.rows import Rows
-from bnc.schedule import Schedule
-from bnc.search.debug import check_cuts
-from bnc.search.mirror import vertex_for
-from bnc.search.node_lp import NodeLp, Round
+from bnc.search.node_lp import NodeLp
 from bnc.search.run import Registered
 from bnc.search.search import Search
+from bnc.search.selection import Round, Selection
+from bnc.search.separation import Found, Separation, ask_pool
 from bnc.search.solutions import offer
-from bnc.search.view import PluginCall
-from bnc.tolerances import MIN_VIOLATION
 
-_POOL, _POOL_SCHEDULE = "pool", Schedule(max_parallelism=0.8)  # it holds many rounds' similar cuts
 _POOL_ROUNDS = 100  # without a new cut: left to itself, the pool could trade the same cuts for ever
 _SLOW_ROUNDS, _SLOW_STEPS, _SLOW_SHARE = 4, 0.2, 0.002  # see `is_slow`
 
@@ -36,14 +29,22 @@ class CutLoop(NodeLp):
         cutoff: bool = True,
         max_rounds: int | None = None,
     ) -> None:
-        """`max_rounds` limits every separator, beside its own schedule."""
+        """`max_rounds` limits every separator beside its own schedule, and replaces the stopping rule."""
         super().__init__(search, depth, node, source, cutoff)
-        count, separators = 0 if node is None else search.nodes, search.run.plugins.separators
-        self._separators = [entry for entry in separators if entry.schedule.is_due(count, depth)]
+        count, plugins = 0 if node is None else search.nodes, search.run.plugins
+        self._separators = [entry for entry in plugins.separators if entry.schedule.is_due(count, depth)]
+        self._stopping = plugins.stopping.get("nodes" if depth else "root") if max_rounds is None else None
         self._max_rounds = np.inf if max_rounds is None else max_rounds
+        self.separation = Separation(search, depth)
         self._first_round = self._last_find = 0
         self._first_call: dict[str, int] = {}
         self._tailed_off: set[str] = set()
+        self._is_told_to_go_on = False
+
+    @property
+    def round_number(self) -> int:
+        """As plug-ins see it."""
+        return self._first_round + len(self.bounds) - 1
 
     def run(self) -> Vertex | None:
         """An optimum to branch on, or `None` if the box holds no further solution."""
@@ -60,64 +61,60 @@ class CutLoop(NodeLp):
         return bool(cuts)
 
     def _find_cuts(self, vertex: Vertex) -> Round:
+        return {} if self._should_stop(vertex) else self.select(vertex, self.gather(vertex))
+
+    def gather(self, vertex: Vertex) -> list[Found]:
         """Nothing here depends on which separators there are, but only on the cuts that they find."""
-        rounds, cuts, taken = len(self.bounds) - 1, self._from_pool(vertex), Counter[str]()
+        rounds, found = len(self.bounds) - 1, []
 
         def is_delayed(entry: Registered[Separator]) -> bool:
             return self.depth == 0 and rounds < entry.schedule.delay
 
+        if self._has_turn_of_pool(rounds) and (pooled := ask_pool(self.search, vertex)):
+            found.append(pooled)
         for entry in sorted(self._separators, key=is_delayed):
-            room = entry.schedule.max_cuts - taken[entry.family]
-            if not self._wants_round(entry, rounds) or (cuts and is_delayed(entry)) or room <= 0:
-                continue
-            self.search.check_stop()
-            self._first_call.setdefault(entry.name, rounds)
-            if found := self._ask(entry, vertex, room):
-                cuts[entry.name], self._last_find = found, rounds
-                taken[entry.family] += len(found)
+            if self._wants_round(entry, rounds) and not (found and is_delayed(entry)):
+                self.search.check_stop()
+                self._first_call.setdefault(entry.name, rounds)
+                if own := self.separation.ask(entry, vertex, self.round_number):
+                    found.append(own)
+                    self._last_find = rounds
         self.search.check_stop()
-        return cuts
+        return found
 
-    def _from_pool(self, vertex: Vertex) -> Round:
-        """In a node's first round, and in all at the root."""
-        if not self._ageing or len(self.bounds) - 1 > (0 if self.depth else self._last_find + _POOL_ROUNDS):
+    def select(self, vertex: Vertex, found: list[Found]) -> Round:
+        if not found:
             return {}
-        with self.search.run.stats.call(_POOL, "separator") as record:
-            released = self.search.relaxation.pool.release(vertex.x, _POOL_SCHEDULE)
-            record.found += len(released)
-        return {_POOL: released} if released else {}
+        selection = Selection(self.search, found)
+        self.candidates = selection.cuts.family
+        return selection.run(vertex, self.depth, self.round_number)
+
+    def _should_stop(self, vertex: Vertex) -> bool:
+        if (rule := self._stopping) is None:
+            return False
+        bounds, work, cuts = map(np.array, zip(*self.history, strict=True))
+        rounds = Rounds(bounds, work, cuts, self.depth, self.search.bounds.cutoff, vertex.tolerance > 0)
+        with self.search.run.stats.call(rule.name, "stopping") as record:
+            answer = verdict(rule.plugin.should_stop(rounds), f"stopping rule {rule.name}")
+            record.found += answer is True
+        self._is_told_to_go_on = answer is False
+        return answer is True
+
+    def _has_turn_of_pool(self, rounds: int) -> bool:
+        """In a node's first round, and in all at the root."""
+        return bool(self._ageing) and rounds <= (0 if self.depth else self._last_find + _POOL_ROUNDS)
 
     def _wants_round(self, entry: Registered[Separator], rounds: int) -> bool:
         schedule, own_rounds = entry.schedule, rounds - self._first_call.get(entry.name, rounds)
+        if self._is_told_to_go_on:
+            return own_rounds < schedule.root_rounds and schedule.max_cuts > 0
         if self._tails_off(min(own_rounds, rounds), schedule.stall_rounds, schedule.min_gain):
             self._tailed_off.add(entry.name)
         most = min(schedule.node_rounds if self.depth else schedule.root_rounds, self._max_rounds)
-        return own_rounds < most and entry.name not in self._tailed_off
+        return own_rounds < most and schedule.max_cuts > 0 and entry.name not in self._tailed_off
 
     def _tails_off(self, rounds: int, stall_rounds: int, min_gain: float) -> bool:
         return rounds >= stall_rounds and not self.bounds[-1] - self.bounds[-1 - stall_rounds] >= min_gain
-
-    def _ask(self, entry: Registered[Separator], vertex: Vertex, room: int) -> Rows | None:
-        """Up to `room` of the separator's cuts, as its schedule chooses them."""
-        search, run = self.search, self.search.run
-        derive = getattr(entry.plugin, "derive", None) if run.witness else None
-        with run.stats.call(entry.name, "separator") as record, vertex_for(entry, search, vertex) as shown:
-            if shown is None:
-                return None
-            with PluginCall(search, shown, entry.name) as call:
-                point = call.point(shown, self.depth, self._first_round + len(self.bounds) - 1)
-                derivations = derive(point) if derive else None
-                cuts = derivations.cuts if derivations else entry.plugin.separate(point)
-            if cuts is None or not check_rows(cuts, run.model.num_columns, entry.name):
-                return None
-            check_cuts(search, cuts, entry.name)
-            record.found += len(cuts)
-            run.stats.count_selection(len(cuts.data))
-            cuts = search.domain.columns.localise(cuts)
-            chosen = select(cuts, shown.x, max(MIN_VIOLATION, 2 * shown.tolerance), entry.schedule)[:room]
-            if run.witness and derivations and len(chosen):
-                run.witness.rounded(shown.rows, derivations.take(chosen))
-            return cuts.take(chosen)
 
 
 class RootLoop(CutLoop):
@@ -129,7 +126,7 @@ class RootLoop(CutLoop):
 
     def continue_after(self, earlier: "RootLoop") -> None:
         """Count on from the rounds of a loop whose cuts are still in the LP."""
-        self._first_round = earlier._first_round + len(earlier.bounds)
+        self._first_round, self.history = earlier._first_round + len(earlier.bounds), earlier.history
         self._first_call = {
             name: first + 1 - len(earlier.bounds) for name, first in earlier._first_call.items()
         }
@@ -177,12 +174,12 @@ class RootLoop(CutLoop):
             bounds.first_lp = bounds.root
         if before is None:
             return
-        gain, count = bound - search.domain.offset - before.bound, sum(map(len, rows.values()))
+        gain, count = bound - search.domain.offset - before.bound, sum(own.size for own in rows.values())
         duals = np.abs(after.duals[-count:]) if after and len(after.duals) >= count else np.ones(count)
         weights = {}
         for name, own in rows.items():
-            weights[name] = dot(duals[: len(own)], own.violation(before.x)) + 1e-12
-            duals = duals[len(own) :]
+            weights[name] = dot(duals[: own.size], own.rows.violation(before.x)) + 1e-12
+            duals = duals[own.size :]
         for name, weight in weights.items():
             share = weight / sum(weights.values())
-            search.run.stats.credit(name, len(rows[name]), gain * share if np.isfinite(gain) else 0.0)
+            search.run.stats.credit(name, rows[name].size, gain * share if np.isfinite(gain) else 0.0)

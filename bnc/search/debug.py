@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnc.domain.propagation import violated
+from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
 from bnc.search.search import Search
 from bnc.tolerances import FEASIBILITY
@@ -20,8 +21,8 @@ class InvalidCutError(AssertionError):
         """One row, in the model's columns."""
 
 
-def check_cuts(search: Search, cuts: Rows, name: str) -> None:
-    """`cuts` are in the columns of the run's model. They need only hold within the search's own box."""
+def check_cuts(search: Search, cuts: Rows, name: str, node: Vertex | None = None) -> None:
+    """`cuts` are in the columns of the run's model. They need only hold in the node's or the search's box."""
     solution, columns = search.run.debug_solution, search.domain.columns
     if solution is None:
         return
@@ -29,7 +30,8 @@ def check_cuts(search: Search, cuts: Rows, name: str) -> None:
     fixed[columns.indices] = False
     local = solution[columns.indices]
     slack = np.where(search.domain.model.integer, 0, FEASIBILITY)
-    is_outside = (local < search.domain.lower - slack).any() or (local > search.domain.upper + slack).any()
+    box = node or search.domain
+    is_outside = (local < box.lower - slack).any() or (local > box.upper + slack).any()
     if is_outside or (np.abs(solution - columns.base) > FEASIBILITY)[fixed].any():
         return
     wrong = cuts.take(violated(cuts, solution, search.run.model.integer))

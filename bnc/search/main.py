@@ -1,6 +1,6 @@
 """A whole run: presolve, the main search, and its result."""
 
-from contextlib import suppress
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -11,35 +11,54 @@ from bnc.lp import LpError
 from bnc.model import Model
 from bnc.relaxation.relaxation import Stopped, UnboundedLp
 from bnc.result import Result, Status
+from bnc.search.root import solve_root
 from bnc.search.run import Run
 from bnc.search.search import MainSearch
 from bnc.search.solutions import offer
 from bnc.search.strategies import Strategies
-from bnc.search.tree import branch_and_cut
+from bnc.search.tree import RootSolver, branch_and_cut
 from bnc.search.unbounded import has_improving_ray
 
 
 def solve(run: Run, strategies: Strategies, start: Floats | None, known_bound: float) -> Result:
     """`known_bound` is in the search's terms."""
+    search = open_search(run, start, known_bound)
+    return infeasible(run) if search is None else conclude(search, strategies)
+
+
+def open_search(run: Run, start: Floats | None, known_bound: float) -> MainSearch | None:
+    """`None` if presolve shows that there is no solution."""
     model = _presolved(run)
     if model.has_crossing_bounds:
-        return _without_bound(run, "infeasible", None)
-    with MainSearch(run, Domain(model)) as search:
+        return None
+    with ExitStack() as on_error:
+        search = on_error.enter_context(MainSearch(run, Domain(model)))
         search.raise_bound(known_bound)
         search.count_node()
-        with suppress(Stopped):
-            try:
-                if start is not None:
-                    offer(search, start, "start")
-                search.check_stop()
-                branch_and_cut(search, strategies)
-            except UnboundedLp:
-                if not has_improving_ray(run):
-                    raise
-                return _unbounded_or_infeasible(run, strategies, search.bounds.incumbent)
+        if start is not None:
+            offer(search, start, "start")
+        on_error.pop_all()
+    return search
+
+
+def conclude(search: MainSearch, strategies: Strategies, root_solver: RootSolver = solve_root) -> Result:
+    with search:
+        try:
+            search.check_stop()
+            branch_and_cut(search, strategies, root_solver)
+        except Stopped:
+            pass
+        except UnboundedLp:
+            if not has_improving_ray(search.run):
+                raise
+            return _unbounded_or_infeasible(search.run, strategies, search.bounds.incumbent)
         search.open_nodes *= search.bounds.dual < search.bounds.primal
         search.emit("finish")
     return _result(search)
+
+
+def infeasible(run: Run) -> Result:
+    return _without_bound(run, "infeasible", None)
 
 
 def _presolved(run: Run) -> Model:
@@ -81,7 +100,7 @@ def _result(search: MainSearch) -> Result:
     run, bounds, outward = search.run, search.bounds, search.run.frame.outward
     bound = bounds.primal if bounds.is_closed else min(run.lattice.round_up(bounds.dual), bounds.primal)
     if bound == np.inf:
-        return _without_bound(run, "infeasible", None)
+        return infeasible(run)
     return Result(
         status="optimal" if bounds.is_closed else run.stopped_by or "interrupted",
         x=bounds.incumbent,
@@ -91,7 +110,8 @@ def _result(search: MainSearch) -> Result:
         root_bound=outward(bounds.root),
         seconds=run.seconds,
         stats=run.stats,
-        cuts=search.root_cuts,
+        cuts=search.root_cuts.rows,
+        cut_families=tuple(run.families[family] for family in search.root_cuts.family.tolist()),
         root_box=search.root_box,
         root_algorithm=search.root_algorithm,
         notes=tuple(run.notes),

@@ -10,12 +10,12 @@ from bnc.relaxation.vertex import Vertex
 from bnc.search.branching import branch, branch_blindly
 from bnc.search.cut_loop import CutLoop
 from bnc.search.heuristics import run_heuristics
+from bnc.search.removal import remove_cuts
 from bnc.search.search import Search
 from bnc.search.strategies import Strategies
 from bnc.search.tightening import propagate
 
 _NODES_BETWEEN_CLEANUPS = 10  # deleting rows costs more than carrying slack ones for a few nodes
-_AGE_FACTOR = 10  # a cut that is slack here may be tight at the next node, so cuts age slower in the tree
 
 
 def solve_node(search: Search, strategies: Strategies, node: Node, nodes: OpenNodes) -> tuple[Outcome, float]:
@@ -35,8 +35,8 @@ def solve_node(search: Search, strategies: Strategies, node: Node, nodes: OpenNo
     outcome = (
         expand(search, strategies, vertex, node, nodes) if vertex.bound <= search.lp_cutoff else "pruned"
     )
-    if search.nodes % _NODES_BETWEEN_CLEANUPS == 0 and search.relaxation.num_cuts:
-        search.relaxation.retire(_AGE_FACTOR * search.run.parameters.cut_age)
+    if search.nodes % _NODES_BETWEEN_CLEANUPS == 0:
+        remove_cuts(search, vertex, node.depth)
     return outcome, search.domain.offset + vertex.bound
 
 
@@ -48,7 +48,7 @@ def expand(search: Search, strategies: Strategies, vertex: Vertex, node: Node, n
 
 
 def _enter(search: Search, node: Node, nodes: OpenNodes) -> bool:
-    """Give the LP the node's box and its parent's basis. False if propagation leaves nothing of the box."""
+    """Give the LP the node's box, and its parent's local cuts and basis. False if the box is empty."""
     fork, is_up = node._branch
     lower, upper, is_left = narrowed(search.domain.lower, search.domain.upper, *fork.changes)
     if is_up:
@@ -57,6 +57,7 @@ def _enter(search: Search, node: Node, nodes: OpenNodes) -> bool:
         upper[fork.column] = min(upper[fork.column], fork.threshold)
     if not (is_left and propagate(search, lower, upper, node.depth, fork.fresh)):
         return False
+    search.relaxation.use_local(fork.local_cuts)
     if not nodes.is_child(node):
         search.relaxation.warm_start(fork.start)
     nodes.last_solved = node.number

@@ -10,13 +10,23 @@ from bnc.search.tightening import fix_by_reduced_costs, tighten_globally
 
 def solve_root(search: Search, strategies: Strategies) -> Vertex | None:
     """The LP optimum to branch on, or `None` if the problem is solved."""
+    if not (loop := begin_root(search, strategies)):
+        return None
+    if strategies.large_root and not strategies.large_root.prepare(search, strategies, loop):
+        return None
+    return finish_root(search, strategies, loop)
+
+
+def begin_root(search: Search, strategies: Strategies) -> RootLoop | None:
+    """`None` if propagation has solved the problem."""
     if not tighten_globally(search, None):
         return None
     if strategies.restarts and search.run.is_presolved and (search.domain.lower == search.domain.upper).any():
         search.restart(None)
-    loop = RootLoop(search, strategies.root_rounds)
-    if strategies.large_root and not strategies.large_root.prepare(search, strategies, loop):
-        return None
+    return RootLoop(search, strategies.root_rounds)
+
+
+def finish_root(search: Search, strategies: Strategies, loop: RootLoop) -> Vertex | None:
     search.note("root: simplex method")
     vertex = cut_root(search, strategies, loop)
     while vertex and restart_if_due(search, strategies, vertex):
@@ -26,21 +36,30 @@ def solve_root(search: Search, strategies: Strategies) -> Vertex | None:
 
 def cut_root(search: Search, strategies: Strategies, loop: RootLoop) -> Vertex | None:
     """Rounds of heuristics and cuts, until no cut is added. `None` if the problem is solved."""
-    vertex = loop.solve()
-    while vertex and len(vertex.fractional):
-        search.is_root_slow = loop.is_slow
-        if _run_heuristics(search, strategies, vertex):
-            if not _tighten(search, vertex):
-                return None
-            restart_if_due(search, strategies, vertex)
-            vertex = loop.solve()
-        if not (vertex and loop.separate(vertex)):
-            break
-        vertex = loop.solve()
+    vertex, has_cut = loop.solve(), True
+    while vertex and has_cut:
+        vertex, has_cut = root_round(search, strategies, loop, vertex)
     if vertex and not search.is_root_slow:  # the last chance for heuristics that wait for slow cuts
         search.is_root_slow = True
         run_heuristics(search, strategies, vertex, 0)
     return vertex if vertex and _tighten(search, vertex) else None
+
+
+def root_round(
+    search: Search, strategies: Strategies, loop: RootLoop, vertex: Vertex
+) -> tuple[Vertex | None, bool]:
+    """The LP optimum after heuristics and one round of cuts, and whether there were cuts."""
+    if not len(vertex.fractional):
+        return vertex, False
+    search.is_root_slow = loop.is_slow
+    if _run_heuristics(search, strategies, vertex):
+        if not _tighten(search, vertex):
+            return None, False
+        restart_if_due(search, strategies, vertex)
+        if not (fresh := loop.solve()):
+            return None, False
+        vertex = fresh
+    return (loop.solve(), True) if loop.separate(vertex) else (vertex, False)
 
 
 def restart_if_due(search: Search, strategies: Strategies, vertex: Vertex) -> bool:

@@ -22,7 +22,10 @@ from bnc.plugins import (
     Observer,
     Presolver,
     Propagator,
+    RemovalRule,
+    Selector,
     Separator,
+    StoppingRule,
     Witness,
 )
 from bnc.relaxation.relaxation import Relaxation
@@ -32,6 +35,8 @@ from bnc.schedule import Schedule
 from bnc.statistics import TICKS_PER_UNIT, PluginStatistics, Statistics
 
 Plugin = TypeVar("Plugin")
+
+PLACES = ("root", "nodes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,10 @@ class Registered(Generic[Plugin]):
 class Plugins:
     branching: Registered[BranchingRule]
     node_order: Registered[NodeOrder]
+    selector: Registered[Selector]
+    removal: Registered[RemovalRule]
+    stopping: dict[str, Registered[StoppingRule]] = field(default_factory=dict)
+    """For the `root` and for `nodes`."""
     presolvers: list[Registered[Presolver]] = field(default_factory=list)
     lazy: list[Registered[LazyConstraints]] = field(default_factory=list)
     separators: list[Registered[Separator]] = field(default_factory=list)
@@ -61,6 +70,9 @@ class Plugins:
             "lazy": self.lazy,
             "separator": self.separators,
             "heuristic": self.heuristics,
+            "selector": [self.selector],
+            "stopping": list(self.stopping.values()),
+            "removal": [self.removal],
             "branching": [self.branching],
             "node order": [self.node_order],
         }
@@ -76,7 +88,7 @@ class Run:
         debug_solution: Floats | None = None,
         witness: Witness | None = None,
     ) -> None:
-        self._started, self._stop = clock(), stop
+        self.started, self.stop = clock(), stop
         self.frame, self.name = Frame.of(model), model.name
         self.model = self.frame.searched(model)
         """Equivalent to the user's model. Every solution is checked against it."""
@@ -91,6 +103,8 @@ class Run:
         self.stopped_by: Status | None = None
         self.is_presolved = False
         self.notes: list[str] = []
+        self.families = ["model"]
+        """Where rows come from."""
         self._generators: dict[str, np.random.Generator] = {}
         self._max_work = np.inf if parameters.work_limit is None else parameters.work_limit * TICKS_PER_UNIT
         for kind, entries in plugins.by_kind().items():
@@ -100,21 +114,31 @@ class Run:
                 )
             if kind in ("separator", "heuristic"):
                 self.notes.append(f"{kind}s: {', '.join(entry.name for entry in entries) or 'none'}")
+        stopping = (plugins.stopping[at].name if at in plugins.stopping else "schedules" for at in PLACES)
+        self.notes.append(
+            f"cut selection: {plugins.selector.name}; stopping: {', then '.join(dict.fromkeys(stopping))}; "
+            f"removal: {plugins.removal.name}"
+        )
 
     @property
     def seconds(self) -> float:
-        return clock() - self._started
+        return clock() - self.started
 
     def should_stop(self) -> bool:
         if self.stopped_by is None:
             limit = self.parameters.time_limit
-            if self._stop.is_set():
+            if self.stop.is_set():
                 self.stopped_by = "interrupted"
             elif self.stats.work >= self._max_work:
                 self.stopped_by = "work_limit"
-            elif limit is not None and clock() - self._started >= limit:
+            elif limit is not None and clock() - self.started >= limit:
                 self.stopped_by = "time_limit"
         return self.stopped_by is not None
+
+    def family(self, name: str) -> int:
+        if name not in self.families:
+            self.families.append(name)
+        return self.families.index(name)
 
     def rng_of(self, name: str) -> np.random.Generator:
         """Each plug-in has its own, so that what one draws changes nothing for the others."""

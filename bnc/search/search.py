@@ -9,13 +9,13 @@ import numpy as np
 
 from bnc.arrays import Floats, dot
 from bnc.branching.pseudocosts import Pseudocosts
+from bnc.cuts.table import RowTable
 from bnc.domain.box import Box
 from bnc.domain.domain import Domain
 from bnc.events import Event, EventKind
 from bnc.relaxation.relaxation import Relaxation, Stopped
 from bnc.relaxation.vertex import Vertex
 from bnc.result import RootAlgorithm
-from bnc.rows import Rows
 from bnc.search.bounds import Bounds
 from bnc.search.effort import Effort
 from bnc.search.run import Run
@@ -119,13 +119,13 @@ class MainSearch(Search):
     """It keeps the run's limits, and speaks to the observers."""
 
     _notes_told = 0
-    root_cuts = Rows.empty()
+    root_cuts = RowTable.stack([])
     root_box: tuple[Floats, Floats] | None = None
     """The cuts and bounds when the root was left, in the model's columns."""
 
     def leave_root(self) -> None:
-        domain, columns = self.domain, self.domain.columns
-        self.root_cuts = columns.globalise(self.relaxation.cuts)
+        domain, columns, cuts = self.domain, self.domain.columns, self.relaxation.cuts
+        self.root_cuts = cuts._replace(rows=columns.globalise(cuts.rows))
         self.root_box = columns.expand(domain.lower), columns.expand(domain.upper)
 
     def check_stop(self) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnc.arrays import Bools, Floats
+from bnc.cuts.table import RowTable
 from bnc.domain.columns import touches
 from bnc.domain.propagation import violated
 from bnc.model import Model, check_rows
@@ -17,8 +18,8 @@ from bnc.tolerances import FEASIBILITY, INTEGRALITY
 class Entangled(Exception):
     """Parts that were taken for independent are not, as these rows show."""
 
-    def __init__(self, rows: Rows) -> None:
-        self.rows = rows
+    def __init__(self, rows: Rows, family: int = 0) -> None:
+        self.rows, self.family = rows, family
 
 
 def rounded(model: Model, x: Floats) -> Floats:
@@ -68,7 +69,9 @@ def violated_lazy_rows(search: Search, solution: Floats, depth: int) -> dict[str
             rows = rows.take(violated(rows, solution, run.model.integer))
             if len(rows):
                 found[entry.name] = rows
-                search.relaxation.pool.store(search.domain.columns.localise(rows))
+                search.relaxation.pool.store(
+                    search.domain.columns.localise(RowTable.of(rows, run.family(entry.name)))
+                )
     return found
 
 

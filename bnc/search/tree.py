@@ -1,5 +1,7 @@
 """Branch and bound."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bnc.events import Outcome
@@ -11,12 +13,14 @@ from bnc.search.search import Search
 from bnc.search.strategies import Strategies
 from bnc.search.tightening import tighten_globally
 
+RootSolver = Callable[[Search, Strategies], Vertex | None]
 
-def branch_and_cut(search: Search, strategies: Strategies) -> None:
+
+def branch_and_cut(search: Search, strategies: Strategies, root_solver: RootSolver = solve_root) -> None:
     """Solve the problem, or raise `Stopped` or `GivenUp` at a limit."""
     nodes, bounds = OpenNodes(), search.bounds
     nodes.step, nodes.last_solved = search.run.lattice.step, search.root_number
-    if root := _solve_and_report_root(search, strategies):
+    if root := _solve_and_report_root(search, strategies, root_solver):
         _check_limits(search)
         search.relaxation.warm_start(root.start)
         outcome = expand(search, strategies, root, Node(search.root_number, 0, bounds.dual, None), nodes)
@@ -32,10 +36,10 @@ def branch_and_cut(search: Search, strategies: Strategies) -> None:
     search.raise_bound(np.inf if bounds.incumbent is not None else bounds.cutoff)
 
 
-def _solve_and_report_root(search: Search, strategies: Strategies) -> Vertex | None:
+def _solve_and_report_root(search: Search, strategies: Strategies, root_solver: RootSolver) -> Vertex | None:
     before, root, is_finished = search.bounds.primal, None, False
     try:
-        root = solve_root(search, strategies)
+        root = root_solver(search, strategies)
         is_finished = root is None
     finally:  # a proof also ends the root, by `Stopped`
         search.leave_root()

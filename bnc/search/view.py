@@ -9,8 +9,10 @@ from typing import Self
 import numpy as np
 
 from bnc.arrays import Bools, Floats, Ints
+from bnc.cuts.table import RowTable
 from bnc.lp import LpError
 from bnc.lp.inverse import BasisInverse
+from bnc.model import check_rows
 from bnc.point import Point
 from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
@@ -19,16 +21,20 @@ from bnc.search.search import Search
 from bnc.search.solutions import examine
 from bnc.search.tightening import fix_by_reduced_costs, propagate
 
+_PROBE_CUT_AGE = 3  # the cuts of a dive are its own, so the removal rule is not asked about them
+
 
 class PluginCall:
     """One call of a plug-in at a vertex, as a context. However it moves the LP, it leaves it as it was."""
 
-    __slots__ = "_mark", "_points", "_primal", "_work", "name", "search", "vertex"
+    __slots__ = "_base", "_mark", "_points", "_primal", "_work", "name", "saw_local_rows", "search", "vertex"
 
     def __init__(self, search: Search, vertex: Vertex, name: str) -> None:
         self.search, self.vertex, self.name = search, vertex, name
         self._points: list[weakref.ref[Point]] = []  # a long dive must not pile them up
         self._mark: int | None = None
+        self._base: Vertex | None = None  # the simplex optimum that `bound_with` returns to
+        self.saw_local_rows = False
         self._work, self._primal = search.run.stats.work, search.bounds.primal
 
     def __enter__(self) -> Self:
@@ -44,12 +50,12 @@ class PluginCall:
         if kind is None:
             self.restore_lp()
 
-    def point(self, vertex: Vertex, depth: int, round_number: int = 0) -> Point:
+    def point(self, vertex: Vertex, depth: int, round_number: int = 0, x: Floats | None = None) -> Point:
+        """`x` is shown in place of the vertex's own values."""
         run, columns = self.search.run, self.search.domain.columns
-        x, active = columns.expand(vertex.x), columns.spread(vertex.lower < vertex.upper)
         point = Point(
-            x,
-            active,
+            columns.expand(vertex.x) if x is None else x,
+            columns.spread(vertex.lower < vertex.upper),
             not len(vertex.fractional),
             depth,
             round_number,
@@ -67,18 +73,36 @@ class PluginCall:
         if not self._points:
             raise ValueError("an LP view can be used only during the call that it was given to")
 
-    def move_lp(self, lower: Floats, upper: Floats) -> None:
+    def move_lp(self, start: Vertex, lower: Floats, upper: Floats) -> None:
+        """To a box within that of `start`."""
         relaxation = self.search.relaxation
         if self._mark is None:
             self._mark = relaxation.mark()
             relaxation.basic(self.vertex)  # this or a later plug-in may ask for it
-        relaxation.retire(self.search.run.parameters.cut_age, self._mark)
+        if relaxation.mark() > self._mark:
+            ids, ages = relaxation.table.ids, relaxation.table.ages
+            relaxation.retire(ids[(ids >= self._mark) & (ages >= _PROBE_CUT_AGE)])
+            relaxation.use_local(start.local_cuts)
         relaxation.set_bounds(lower, upper)
 
     def restore_lp(self) -> None:
         if self._mark is not None:
             self.search.relaxation.roll_back(self._mark, self.vertex)
             self._mark = None
+
+    def bound_with(self, vertex: Vertex, cuts: RowTable) -> float:
+        relaxation = self.search.relaxation
+        self.move_lp(vertex, vertex.lower, vertex.upper)
+        if vertex.tolerance and self._base is None:
+            self._base = relaxation.solve(np.inf)
+        base, mark = self._base or vertex, relaxation.mark()
+        relaxation.warm_start(base.start)
+        relaxation.add(cuts)
+        try:
+            optimum = relaxation.solve(np.inf)
+        finally:
+            relaxation.roll_back(mark, base, to_pool=False)
+        return self.search.domain.offset + optimum.bound if optimum else np.inf
 
     def solve_probe(self, depth: int, cut_rounds: int, cutoff: bool) -> Vertex | None:
         return NodeLp(self.search, depth, None, self.name, cutoff).solve()
@@ -108,7 +132,9 @@ class View:
 
     @cached_property
     def rows(self) -> Rows:
-        return self._copied(self._vertex.rows)
+        rows, is_local = self._copied(self._vertex.rows), self._vertex.table.is_local
+        rows.lower[is_local], rows.upper[is_local] = -np.inf, np.inf
+        return rows
 
     @property
     def num_model_rows(self) -> int:
@@ -136,7 +162,7 @@ class View:
 
     @cached_property
     def duals(self) -> Floats:
-        return self._vertex.duals.copy()
+        return self._vertex.duals * ~self._vertex.table.is_local
 
     @cached_property
     def basic_columns(self) -> Bools:
@@ -168,11 +194,26 @@ class View:
 
     @cached_property
     def pool(self) -> Rows:
-        return self._copied(self._search.relaxation.pool.peek())
+        return self._copied(Rows.stack([table.rows for table in self._search.relaxation.pool.tables]))
 
     @property
     def has_lazy(self) -> bool:
         return bool(self._search.run.plugins.lazy) and self._search.enforces_lazy
+
+    @cached_property
+    def pseudocosts(self) -> Floats:
+        return self._columns.spread(self._search.pseudocosts.means)
+
+    def at_node(self) -> View:
+        self._call.saw_local_rows, view = True, View(self._call, self._vertex, self._depth)
+        view.rows, view.duals = self._copied(self._vertex.rows), self._vertex.duals.copy()
+        view.global_lower, view.global_upper = view.lower, view.upper
+        return view
+
+    def bound_with(self, cuts: Rows) -> float:
+        self._call.check_open()
+        check_rows(cuts, len(self._columns.base), self._call.name)
+        return self._call.bound_with(self._vertex, self._columns.localise(RowTable.of(cuts)))
 
     def inverse_rows(self, columns: Ints) -> Rows:
         columns = np.asarray(columns, np.int64)
@@ -199,7 +240,7 @@ class View:
         changed = np.flatnonzero((low != vertex.lower) | (high != vertex.upper))
         if not propagate(search, low, high, self._depth + 1, changed):
             return None
-        call.move_lp(low, high)
+        call.move_lp(vertex, low, high)
         try:
             below = call.solve_probe(self._depth + 1, cut_rounds, cutoff)
         except LpError:  # nothing is concluded from a probe, so this may count as infeasible

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from bnc.cuts.table import RowTable
 from bnc.lp.first_order import typical_cost
 from bnc.parameters import FirstOrderParameters, RegionSearchParameters
 from bnc.relaxation.approximation import Approximation
@@ -9,6 +12,7 @@ from bnc.relaxation.vertex import Vertex
 from bnc.search.cut_loop import RootLoop
 from bnc.search.root import cut_root, restart_if_due
 from bnc.search.search import Search
+from bnc.search.separation import Found
 from bnc.search.strategies import Strategies
 from bnc.statistics import PluginStatistics
 from bnc.strategies.region_search import NAME, RegionSearch
@@ -72,15 +76,18 @@ class _FirstOrderLoop(RootLoop):
         return not self._root.in_region and super().is_slow
 
     def separate(self, vertex: Vertex) -> bool:
-        if not len(vertex.fractional):
+        if not len(vertex.fractional) or self._should_stop(vertex):
             return False
         own, rounds = self._root.parameters, len(self.bounds) - 1
         is_stalled = self._tails_off(rounds, own.stall_rounds, own.min_gain * self._unit)
         if self._regions and (cut := self._regions.cut(vertex, self.bounds, is_stalled)):
-            self.add(vertex, {NAME: cut})
+            table = RowTable.of(cut, self.search.run.family(NAME))
+            self.add(
+                vertex, self.select(vertex, [Found(NAME, table, np.maximum(cut.violation(vertex.x), 1e-6))])
+            )
             return True
         if not is_stalled:
-            self.add(vertex, self._find_cuts(vertex))
+            self.add(vertex, self.select(vertex, self.gather(vertex)))
         return not is_stalled
 
     def _tails_off(self, rounds: int, stall_rounds: int, min_gain: float) -> bool:

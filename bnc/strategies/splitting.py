@@ -13,6 +13,7 @@ import numpy as np
 
 from bnc.arrays import Floats, Ints, dot
 from bnc.components import components
+from bnc.cuts.table import RowTable
 from bnc.domain.box import Box
 from bnc.domain.domain import Domain
 from bnc.nodes import Node, OpenNodes
@@ -75,7 +76,7 @@ class SplitIntoParts:
         self._coupling = Rows.stack([self._coupling, error.rows])
         if search.domain.columns.is_foreign(error.rows).any():  # an outer split was wrong
             raise error
-        search.relaxation.pool.store(search.domain.columns.localise(error.rows))
+        search.relaxation.pool.store(search.domain.columns.localise(RowTable.of(error.rows, error.family)))
 
 
 class _Part(SubSearch):

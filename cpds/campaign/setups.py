@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -87,7 +88,7 @@ def _certifying(setup: Setup) -> Setup:
 
 
 def _check_solver(solver: Source, options: dict[str, Any]) -> None:
-    function = load_target(f"{solver.location}:{solver.name}", "solver")
+    function = load_target(solver.target(Path(tempfile.gettempdir())), "solver")
     try:
         json.dumps(options)
         inspect.signature(function).bind("instance", "config", **options)

@@ -1,12 +1,17 @@
-"""Users' code in a campaign. It travels as text, so workers need no access to it and edits are noticed."""
+"""Users' code in a campaign. It travels as text or pickled, so workers need no file and edits are noticed."""
 
 import hashlib
 import os
+import pickle
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import cloudpickle
+
+from cpds.campaign.fingerprint import fingerprint
+from cpds.config.targets import LiveTarget, target_of
 from cpds.errors import InputError
 from cpds.plugins.loading import load_target
 
@@ -41,13 +46,40 @@ class Source:
         return f"{path}:{self.name}"
 
 
+@dataclass(frozen=True)
+class PickledSource(Source):
+    """An object of the running script or notebook."""
+
+    digest: str
+
+    @staticmethod
+    def of(target: str, role: str) -> "PickledSource":
+        plugin, (location, _, name) = load_target(target, role), target.rpartition(":")
+        try:
+            return PickledSource(location, name, cloudpickle.dumps(plugin), fingerprint(plugin))
+        except (pickle.PicklingError, TypeError, ValueError, RecursionError) as error:
+            raise InputError(f"the {role} {name} cannot be sent to a worker: {error}") from None
+
+    @property
+    def label(self) -> str:
+        return f"{self.location}:{self.name}"
+
+    def describe(self) -> dict[str, str]:
+        return {"name": self.label, "sha256": self.digest}
+
+    def target(self, scratch: Path) -> str:
+        """A new copy for each run, so that none inherits another's state."""
+        return LiveTarget(self.label, pickle.loads(self.content))
+
+
 def read_source(target: object, folder: Path, role: str) -> Source:
-    """The code behind `file.py:object` or `module:object`. It is loaded once, to fail early."""
+    """The code behind `file.py:object`, `module:object` or an object. It is loaded once, to fail early."""
+    target = target_of(target) if callable(target) else target
     location, _, name = str(target).rpartition(":")
     if not (isinstance(target, str) and location and name):
         raise InputError(f"a {role} is written file.py:name or module:name, not {target!r}")
-    if location == "__main__":
-        raise InputError(f"workers cannot see {name} in the running script; move it to a file of its own")
+    if location == "__main__" or location.startswith("<"):
+        return PickledSource.of(target, role)
     beside = folder / f"{location.replace('.', '/')}.py"
     if location.endswith(".py"):
         location = str((folder / os.path.expanduser(location)).resolve())

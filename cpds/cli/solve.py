@@ -89,14 +89,20 @@ def _refuse_model_name(path: str) -> None:
 
 
 def _trace_csv(result: Result) -> str:
-    """One column for each family of cuts."""
-    families = {f"cuts:{name}": name for row in result.trace for name in row["cuts"]}
-    rows = (
-        {column: row[column] for column in _TRACE_COLUMNS}
-        | {column: row["cuts"].get(name, 0) for column, name in families.items()}
+    """Columns such as `cuts:NAME` and `binding:NAME` for each family."""
+    counts = [
+        {f"cuts:{name}": count for name, count in row["cuts"].items()}
+        | {f"{key}:{name}": count for name, own in row["families"].items() for key, count in own.items()}
         for row in result.trace
+    ]
+    zeros = dict.fromkeys(
+        sorted((key for own in counts for key in own), key=lambda key: key[:5] != "cuts:"), 0
     )
-    return csv_text([*_TRACE_COLUMNS, *families], rows)
+    rows = (
+        {column: row[column] for column in _TRACE_COLUMNS} | zeros | own
+        for row, own in zip(result.trace, counts, strict=True)
+    )
+    return csv_text([*_TRACE_COLUMNS, *zeros], rows)
 
 
 def summary(result: Result, saved_as: str | None) -> str:

@@ -45,6 +45,8 @@ def overlay(section: type, settings: dict[str, Any], layer: object, prefix: str 
             raise InputError(_unknown_key(section, prefix, str(key)))
         if dot:
             value = {rest: value}
+        if hasattr(inner, "expand") and _is_pair_with_options(value):
+            value = [value]
         if inner is not None and not isinstance(value, list | tuple):
             below = settings.get(name) or {}
             if not isinstance(below, dict):  # a list, whose only item may be amended
@@ -117,19 +119,25 @@ def _check_range(value: Any, limits: Mapping[str, Any], key: str) -> None:
 
 def _as_table(section: type, layer: Any, prefix: str) -> Mapping[Any, Any]:
     """A section may be given as an instance, as its `enabled` alone, or as whatever it can `expand`."""
-    if isinstance(layer, Mapping):
-        return layer
     if isinstance(layer, section):
         return asdict(layer)  # type: ignore[call-overload]
+    if hasattr(section, "expand"):
+        return section.expand(layer)
+    if isinstance(layer, Mapping):
+        return layer
     if "enabled" in field_types(section) and _word(layer) in _SWITCH_WORDS:
         return {"enabled": layer}
-    if hasattr(section, "expand"):
-        try:
-            return section.expand(layer)
-        except ValueError as error:
-            raise InputError(f"{prefix[:-1]}: {error}") from None
     keys = ", ".join(prefix + name for name in field_types(section))
     raise InputError(f"{prefix[:-1] or 'a configuration'} is a table of settings ({keys}), not {layer!r}")
+
+
+def _is_pair_with_options(value: object) -> bool:
+    return (
+        isinstance(value, tuple)
+        and len(value) == 2
+        and isinstance(value[1], Mapping)
+        and "target" not in value[1]
+    )
 
 
 def _unknown_key(section: type, prefix: str, key: str) -> str:

@@ -2,18 +2,21 @@
 
 import json
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from bnc import Schedule
+from cpds.config.targets import target_of
 
 PLUGIN_ROLES = {
     "branching": "branching rule",
     "node_order": "node order",
     "heuristics": "heuristic",
     "observers": "observer",
+    "selector": "selector",
+    "stopping": "stopping rule",
+    "removal": "removal rule",
 }
 """The keys of `plugins`, and what messages call an entry of each."""
 
@@ -23,7 +26,7 @@ class UserPlugin:
     """A plug-in of your own. A bare string stands for its `target`."""
 
     target: str
-    """`module:object` or `path/file.py:object`. A path in a configuration file is relative to that file."""
+    """`module:object` or `path/file.py:object`, relative to the file that says so; in Python, the object."""
     name: str | None = None
     """Its name in the statistics and the trace; by default that of the object."""
     options: dict[str, Any] = field(default_factory=dict, hash=False)
@@ -42,14 +45,14 @@ class UserPlugin:
         return self.name or self.target.rpartition(":")[2]
 
     @staticmethod
-    def expand(short: object) -> dict[str, object]:
-        """The settings that a bare target stands for. A class or function is replaced by its name."""
-        if not callable(short):
-            return {"target": short}
-        module, name = getattr(short, "__module__", ""), getattr(short, "__qualname__", "")
-        if getattr(sys.modules.get(module), name, None) is not short:
-            raise ValueError(f"{name or short!r} must be defined at the top level of a module or script")
-        return {"target": f"{module}:{name}"}
+    def expand(short: object) -> Mapping[str, object]:
+        """The settings that a bare target stands for, or a pair of a target and its options."""
+        if isinstance(short, tuple) and len(short) == 2:
+            short = {"target": short[0], "options": short[1]}
+        settings = short if isinstance(short, Mapping) else {"target": short}
+        target = settings.get("target")
+        is_plain = target is None or isinstance(target, str | int | float | list | tuple | Mapping)
+        return settings if is_plain else {**settings, "target": target_of(target)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,9 +82,12 @@ class PluginSettings:
     node_order: tuple[UserPlugin, ...] = ()
     heuristics: tuple[UserHeuristic, ...] = ()
     observers: tuple[UserPlugin, ...] = ()
+    selector: tuple[UserPlugin, ...] = ()
+    stopping: tuple[UserPlugin, ...] = ()
+    removal: tuple[UserPlugin, ...] = ()
 
     def __post_init__(self) -> None:
-        for key in "branching", "node_order":
+        for key in "branching", "node_order", "selector", "stopping", "removal":
             if len(getattr(self, key)) > 1:
                 raise ValueError(f"a search has only one {PLUGIN_ROLES[key]}")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cpds.config.cuts import CutSettings
 from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
 from cpds.config.plugins import CheckSettings, PluginSettings, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
@@ -47,6 +48,7 @@ class Config:
     max_model_size: int | None = field(default=20_000_000, metadata={"minimum": 0}, kw_only=True)
     """Refuse a model with more entries in its precedence rows and digraph. Each takes about 100 bytes."""
     formulation: FormulationSettings = field(default_factory=FormulationSettings)
+    cuts: CutSettings = field(default_factory=CutSettings, kw_only=True)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
     entry: EntrySettings = field(default_factory=EntrySettings)
     face: FaceSettings = field(default_factory=FaceSettings)

@@ -129,6 +129,8 @@ class GomorySettings(Schedule):
     max_parallelism: float = 0.5
     max_length: int = field(default=100, metadata={"minimum": 1})
     """Most nonzeros in a cut."""
+    local: bool = field(default=False, kw_only=True)
+    """Below the root, round from the node's bounds. The cuts are deeper, and hold in its subtree only."""
 
 
 @dataclass(frozen=True)

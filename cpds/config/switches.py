@@ -19,8 +19,11 @@ _STRONG_KEYS = (
     "heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col heuristics.local_search_late"
 )
 _TREE_KEYS = (
-    f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion search.branching search.node_order search.split"
+    f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion search.branching search.node_order search.split "
+    "cuts.node_stopping cuts.tree_age_factor cuts.round_limit.nodes"
 )
+_SELECTORS = ("hybrid", "ensemble", "dynamic", "lookahead")
+_STOPPING_RULES = {"tailing-off", "round-limit", "gain-per-work"}
 _GOVERNED = {
     "check_cuts.enabled": "check_cuts.",
     "reductions.enabled": "reductions.",
@@ -72,10 +75,10 @@ def obstacles(config: Config) -> Iterator[Obstacle]:
     for name in "entry", "efps", *GENERIC_FAMILIES:
         if not _is_enabled(name, config):
             yield Obstacle(f"{name}.", f"{name} is off: set {name}=true", f"{name}.enabled")
-        elif getattr(config, name).every == 0:
-            yield Obstacle(f"{name}.node_rounds {name}.max_depth", f"{name}.every is 0")
         elif config.node_limit == 1:
-            yield Obstacle(f"{name}.every", "node_limit is 1")
+            yield Obstacle(f"{name}.every {name}.local", "node_limit is 1")
+        if getattr(config, name).every == 0:
+            yield Obstacle(f"{name}.node_rounds {name}.max_depth {name}.local", f"{name}.every is 0")
     efps, regions = config.efps, (config.regions.enabled, config.region_search.enabled)
     requirements = [
         (config.model == "strong", _STRONG_KEYS, "the model is not strong"),
@@ -91,9 +94,37 @@ def obstacles(config: Config) -> Iterator[Obstacle]:
         (efps.inequality in ("chords", "lifted"), "efps.max_size", "efps.inequality is not chords or lifted"),
     ]
     yield from (Obstacle(prefixes, reason) for is_met, prefixes, reason in requirements if not is_met)
+    yield from _cut_loop_obstacles(config)
     for switch, prefixes in _GOVERNED.items():
         if attrgetter(switch)(config) is False:
             yield Obstacle(prefixes, f"{switch.removesuffix('.enabled')} is off", switch)
+
+
+def _cut_loop_obstacles(config: Config) -> Iterator[Obstacle]:
+    cuts, plugins = config.cuts, config.plugins
+
+    def of_families(*keys: str) -> str:
+        return " ".join(f"{name}.{key}" for name in ("entry", "efps", *GENERIC_FAMILIES) for key in keys)
+
+    selector = "your own" if plugins.selector else cuts.selector
+    unused = " ".join(f"cuts.{name}." for name in _SELECTORS if name != selector)
+    yield Obstacle(f"{unused} {'cuts.selector' * bool(plugins.selector)}", f"the selector is {selector}")
+    if selector != "per-family":
+        yield Obstacle(of_families("order", "max_parallelism"), f"the selector is {selector}")
+    if plugins.removal:
+        yield Obstacle("cuts.max_age cuts.tree_age cuts.max_pool_age", "plugins.removal takes its place")
+    root, nodes = cuts.root_stopping, cuts.root_stopping if config.node_limit == 1 else cuts.node_stopping
+    if plugins.stopping:
+        yield Obstacle("cuts.root_stopping cuts.node_stopping", "plugins.stopping takes its place")
+        root = nodes = "schedules"
+    for name in _STOPPING_RULES - {root, nodes}:
+        yield Obstacle(f"cuts.{name.replace('-', '_')}.", f"no stopping rule is {name}")
+    for key, rule in {"root": root, "nodes": nodes}.items():
+        if rule != "round-limit":
+            yield Obstacle(f"cuts.round_limit.{key}", f"the stopping rule there is {rule}")
+    if nodes != "schedules":
+        replaced = ("node_rounds",) if root == "schedules" else ("node_rounds", "stall_rounds", "min_gain")
+        yield Obstacle(of_families(*replaced), f"the stopping rule {nodes} takes its place")
 
 
 def reason_against(key: str, known: Iterable[Obstacle]) -> str | None:
@@ -135,7 +166,8 @@ def idle_settings(
 def _departures(settings: object, usual: object, prefix: str = "") -> Iterator[str]:
     for name, value in vars(settings).items():
         if value != (default := getattr(usual, name)):
-            yield from _departures(value, default, f"{name}.") if is_dataclass(value) else [prefix + name]
+            key = prefix + name
+            yield from _departures(value, default, f"{key}.") if is_dataclass(value) else [key]
 
 
 @cache

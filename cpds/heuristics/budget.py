@@ -20,6 +20,7 @@ _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it
 _LEAST_WORK = 1e6  # of an attempt, so that one with nothing to move uses up its credit too
 _FRUITLESS_LOOKS = 3  # so many halve the effort
+_LEAST_LOOK = 0.5  # an attempt goes where the waste is, so it sees much of that in a huge part too
 
 
 class BudgetedHeuristic:
@@ -79,7 +80,8 @@ class BudgetedHeuristic:
             self._debt, self._looks = min(self._debt, self._earned - _REWARD * work), 0.0
         else:
             self._debt += work * (1 + self._looks / _FRUITLESS_LOOKS)
-            self._looks += thoroughness / max(1, guide.gap) ** 2  # far above the bound, failing says little
+            # Far above the bound, failing says little.
+            self._looks += max(thoroughness, _LEAST_LOOK) / max(1, guide.gap) ** 2
 
     def _earn(self, point: bnc.Point) -> None:
         self._calls += 1

@@ -8,6 +8,7 @@ from cpds.lab.points import Points, SavedPoint
 from cpds.lab.recording import record
 from cpds.lab.replaying import replay
 from cpds.lab.separators import built_in
+from cpds.lab.stepping import GridRoot, open_root
 from cpds.lab.storage import read_points, write_points
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Comparison",
     "Counterexample",
     "Export",
+    "GridRoot",
     "Measurement",
     "Points",
     "SavedPoint",
@@ -22,6 +24,7 @@ __all__ = [
     "built_in",
     "canonical_points",
     "export",
+    "open_root",
     "read_points",
     "record",
     "replay",

@@ -150,7 +150,7 @@ def _calls(
                 if point is None:
                     break
                 vertices.append(point.x.copy())
-                cuts = guard.separate(replace(point, round=rounds, rng=rng)) or bnc.Rows.empty()
+                cuts = guard.vet(guard.call(shown := replace(point, round=rounds, rng=rng)), shown)[0]
             yield vertices[-1], cuts
             violated = cuts.take(cuts.violation(vertices[-1]) > MIN_VIOLATION)
             if not len(violated):
@@ -159,7 +159,7 @@ def _calls(
     for _ in range(objectives if vertices and not guard.reads_lp else 0):  # a mixture has no basis
         x = rng.dirichlet(np.full(len(vertices), 0.5)) @ vertices
         mixture = bnc.Point(x.copy(), model.lower < model.upper, False, 0, 0, rng)
-        yield x, guard.separate(mixture) or bnc.Rows.empty()
+        yield x, guard.vet(guard.call(mixture), mixture)[0]
 
 
 def _random_grid(rng: np.random.Generator, max_buses: int, is_plain: bool) -> Instance:

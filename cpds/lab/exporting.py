@@ -112,7 +112,7 @@ def _named(formulation: Formulation, root: bnc.Result | None) -> bnc.Model:
         lower=root.root_box[0],
         upper=root.root_box[1],
         names=names,
-        row_names=row_names(formulation) + cut_names(layout, root.cuts),
+        row_names=row_names(formulation) + cut_names(layout, root.cuts, root.cut_families),
     )
 
 

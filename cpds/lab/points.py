@@ -45,6 +45,17 @@ class SavedLp:
     def has_lazy(self) -> bool:
         return bool(self.lazy)
 
+    @property
+    def pseudocosts(self) -> Floats:
+        return np.zeros(len(self.lower))
+
+    def at_node(self) -> SavedLp:
+        return replace(self, global_lower=self.lower, global_upper=self.upper)
+
+    def bound_with(self, cuts: bnc.Rows) -> float:
+        with bnc.relax(self.model(), cuts) as point:
+            return np.inf if point is None else point.lp.bound
+
     def enforce(self, x: Floats) -> bnc.Rows:
         x = np.asarray(x, np.float64)
         if (self.rows.violation(x)[: self.num_model_rows] > FEASIBILITY).any():

@@ -99,7 +99,7 @@ class _Round:
         cpu, wall = time.process_time(), clock()
         found = guard.call(point)
         seconds = min(time.process_time() - cpu, clock() - wall)  # only the second stands still to compile
-        found = guard.vet(found, point) or bnc.Rows.empty()
+        found = guard.vet(found, point)[0]
         found = found.take(found.violation(saved.x) > MIN_VIOLATION)
         distinct = {key: row for row, key in enumerate(_keys(found, saved.x))}
         cuts = found.take(np.array(sorted(distinct.values()), np.int64))

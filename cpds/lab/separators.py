@@ -10,6 +10,7 @@ import bnc
 from cpds.config import make_config, parse_setting
 from cpds.config.schema import Config
 from cpds.config.switches import GENERIC_FAMILIES, GRID_FAMILIES, families, section_of_family
+from cpds.config.targets import unwrapped
 from cpds.errors import InputError
 from cpds.io.text import quoted
 from cpds.layout import Layout
@@ -45,7 +46,7 @@ def contender(given: Any) -> Contender:
     if not isinstance(options, Mapping):
         raise InputError(f"a separator's options are a mapping, not {quoted(options)}")
     if not isinstance(target, str):
-        title = getattr(target, "__name__", type(target).__name__)
+        title = getattr(unwrapped(target), "__name__", type(target).__name__)
         return Contender(_titled(title, options), plugin_factory(target, options, title))
     target, *pairs = re.split(r",(?=\s*[\w.-]+\s*=)", target)
     options = {key: value for pair in pairs for key, value in parse_setting(pair).items()} | dict(options)

@@ -1,6 +1,6 @@
 """Names for a model's rows, in the buses' labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -24,11 +24,13 @@ def row_names(formulation: Formulation) -> list[str]:
     return numbered(names)
 
 
-def cut_names(layout: Layout, cuts: Rows) -> list[str]:
-    """Such as `cut[7,12]`, after the first buses that each cut is about."""
+def cut_names(layout: Layout, cuts: Rows, families: Sequence[str]) -> list[str]:
+    """Such as `cut_entry[7,12]`, after each cut's family and the first buses that it is about."""
     labels = layout.instance.labels
-    subjects = _subjects("cut", cuts, layout)
-    return [f"cut[{','.join(str(labels[bus]) for bus in buses[:_BUSES_IN_NAME])}]" for buses in subjects]
+    return [
+        f"cut_{family}[{','.join(str(labels[bus]) for bus in buses[:_BUSES_IN_NAME])}]"
+        for family, buses in zip(families, _subjects("cut", cuts, layout), strict=True)
+    ]
 
 
 def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 import bnc
-from bnc.arrays import Floats
+from bnc.answers import separated
+from bnc.arrays import Bools, Floats
 from cpds.errors import InputError, InvalidCutError
 from cpds.layout import Layout
 
@@ -21,32 +22,38 @@ class Guard:
     """Passes on well-formed rows only, and none that cuts off the canonical point `x`, if there is one."""
 
     def __init__(
-        self, separator: bnc.Separator, name: str, layout: Layout, num_columns: int, x: Floats | None = None
+        self, separator: Any, name: str, layout: Layout, num_columns: int, x: Floats | None = None
     ) -> None:
         self._separator, self._num_columns = separator, num_columns
         self.name, self.layout, self.x = name, layout, x
+        self.saw_local_rows = False
         self.reads_lp = False
         """If so, its cuts may rest on the LP's global bounds, and need hold only within them."""
 
-    def separate(self, point: bnc.Point) -> bnc.Rows | None:
-        return self.vet(self.call(point), point)
+    def separate(self, point: bnc.Point) -> bnc.Rows | bnc.LocalCuts | None:
+        answer = self.call(point)
+        rows, is_local = self.vet(answer, point)
+        return bnc.LocalCuts(rows, is_local) if is_local.any() else rows or None
 
     def call(self, point: bnc.Point) -> Any:
-        lp = _lp_of(point)
+        lp, self.saw_local_rows = _lp_of(point), False
         shown = point if lp is None else point.with_lp(_WatchedLp(lp, self))
         return naming_bad_rows(self.name, self._separator.separate, shown)
 
-    def vet(self, cuts: Any, point: bnc.Point) -> bnc.Rows | None:
-        if cuts is None:
-            return None
+    def vet(self, answer: Any, point: bnc.Point) -> tuple[bnc.Rows, Bools]:
+        """The rows, and which of them are local. Those need only hold within the node's bounds."""
         try:
-            bnc.check_rows(cuts, self._num_columns, f"separator {self.name}")
+            cuts, is_local = separated(answer, self._num_columns, f"separator {self.name}")
         except (TypeError, ValueError) as error:
             raise InputError(str(error)) from None
-        lp = _lp_of(point)
-        if self.x is not None and not (self.reads_lp and lp is not None and _excludes(lp, self.x)):
-            self.hold(cuts, self.x)
-        return cuts
+        lp, x, is_local = _lp_of(point), self.x, is_local | self.saw_local_rows
+        if x is None or not len(cuts):
+            return cuts, is_local
+        if lp is None or not (self.reads_lp and _excludes(lp.global_lower, lp.global_upper, x)):
+            self.hold(cuts.take(~is_local), x)
+        if is_local.any() and not (lp is not None and _excludes(lp.lower, lp.upper, x)):
+            self.hold(cuts.take(is_local), x)
+        return cuts, is_local
 
     def hold(self, cuts: bnc.Rows, x: Floats) -> None:
         wrong = np.flatnonzero(cuts.violation(x) > TOLERANCE)
@@ -87,6 +94,7 @@ class _WatchedLp:
 
     def __getattr__(self, name: str) -> Any:
         self._guard.reads_lp |= name not in ("count_work", "check_stop")
+        self._guard.saw_local_rows |= name == "at_node"
         return getattr(self._lp, name)
 
 
@@ -97,5 +105,5 @@ def _lp_of(point: bnc.Point) -> bnc.LpView | None:
         return None
 
 
-def _excludes(lp: bnc.LpView, x: Floats) -> bool:
-    return bool((x < lp.global_lower - TOLERANCE).any() or (x > lp.global_upper + TOLERANCE).any())
+def _excludes(lower: Floats, upper: Floats, x: Floats) -> bool:
+    return bool((x < lower - TOLERANCE).any() or (x > upper + TOLERANCE).any())

@@ -14,6 +14,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from cpds.config.plugins import UserPlugin
+from cpds.config.targets import LiveTarget, unwrapped
 from cpds.errors import InputError
 from cpds.layout import Layout
 
@@ -25,6 +26,9 @@ METHODS = {
     "branching rule": ("choose", "candidates"),
     "node order": ("choose", "nodes"),
     "observer": ("notify", "event"),
+    "selector": ("select", "store"),
+    "stopping rule": ("should_stop", "rounds"),
+    "removal rule": ("remove", "cuts"),
 }
 """Each role's method, and the name of its argument."""
 
@@ -37,29 +41,51 @@ def load_plugin(settings: UserPlugin, role: str = "separator") -> Callable[[Layo
 def plugin_factory(
     target: Any, options: Mapping[str, Any], title: str, role: str = "separator"
 ) -> Callable[[Layout], Any]:
-    """For a class that is made from a layout, or a function of a layout and the method's argument."""
-    (method, argument), is_class = METHODS[role], inspect.isclass(target)
-    if not callable(getattr(target, method, None) if is_class else target):
+    """For an object with the role's method, its class, or a function in its place. A layout is optional."""
+    (method, argument), inner = METHODS[role], unwrapped(target)
+    is_class, has_method = inspect.isclass(inner), callable(getattr(inner, method, None))
+    if not (has_method or (callable(target) and not is_class)):
         raise InputError(
             f"{role} {title} must be a function of (layout, {argument}),"
             f" or a class that is made from a layout and has a method {method}({argument})"
         )
+    if has_method and not is_class:
+        if options:
+            raise InputError(f"{role} {title} is made already, so it takes no options: give its class")
+        return lambda layout: target
     arguments = ["layout"] if is_class else ["layout", argument]
+    takes_layout = not inner.__module__.startswith("bnc.") if is_class else True
+    if (error := _mismatch(target, arguments, options)) or not takes_layout:
+        takes_layout = False
+        if _mismatch(target, arguments[1:], options) or "layout" in inspect.signature(target).parameters:
+            call = ", ".join(arguments + [f"{key}={value!r}" for key, value in options.items()])
+            raise InputError(
+                f"{role} {title} cannot be called as {title.rpartition(':')[2]}({call}): {error}"
+            )
+
+    def make(layout: Layout) -> Any:
+        bound = partial(target, *[layout] * takes_layout, **options)
+        declared = getattr(inner, "accepts_approximate", False)
+        return bound() if is_class else SimpleNamespace(**{method: bound}, accepts_approximate=declared)
+
+    return make
+
+
+def _mismatch(target: Any, arguments: list[str], options: Mapping[str, Any]) -> str:
     try:
         inspect.signature(target).bind(*arguments, **options)
     except (TypeError, ValueError) as error:
-        call = ", ".join(arguments + [f"{key}={value!r}" for key, value in options.items()])
-        name = title.rpartition(":")[2]
-        raise InputError(f"{role} {title} cannot be called as {name}({call}): {error}") from None
-    if is_class:
-        return partial(target, **options)
-    declared = {"accepts_approximate": getattr(target, "accepts_approximate", False)}
-    return lambda layout: SimpleNamespace(**{method: partial(target, layout, **options)}, **declared)
+        return str(error)
+    return ""
 
 
 def load_target(target: str, role: str = "separator") -> Any:
     """The object that `module:object` or `path/file.py:object` names. `role` is for the messages."""
+    if isinstance(target, LiveTarget):
+        return target.plugin
     source, _, name = target.rpartition(":")
+    if source.startswith("<"):
+        raise InputError(f"{role} {target} was an object of a running program: pass that object again")
     if not (source and name):
         raise InputError(f"a {role} is named as module:object or path/file.py:object, not {target!r}")
     module = _module(source, role)

@@ -25,6 +25,9 @@ _WHY_IDLE = {
     "branching rule": "the search never branched",
     "node order": "the search never branched",
     "observer": "the search ended before it began",
+    "selector": "no cut was found",
+    "stopping rule": "no LP optimum was fractional",
+    "removal rule": "no cut stayed for a second round",
 }
 
 
@@ -61,6 +64,12 @@ class UserPlugins:
                 solver.set_branching(plugin, name=name)
             case "node order":
                 solver.set_node_order(plugin, name=name)
+            case "selector":
+                solver.set_selector(plugin, name=name)
+            case "stopping rule":
+                solver.set_stopping(plugin, name=name)
+            case "removal rule":
+                solver.set_removal(plugin, name=name)
             case "observer":
                 solver.add_observer(plugin)
 

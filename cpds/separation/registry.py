@@ -32,7 +32,7 @@ def separator(name: str, layout: Layout, config: Config, mapper: Mapper = map) -
         case "mir":
             return bnc.MirCuts(max_starts=config.mir.max_cuts)
         case "gomory":
-            return bnc.GomoryCuts(config.gomory.max_cuts, config.gomory.max_length, 0)
+            return bnc.GomoryCuts(config.gomory.max_cuts, config.gomory.max_length, 0, config.gomory.local)
         case "regions":
             return bnc.RegionCuts(config.regions.min_rows)
         case "rounding":

@@ -11,6 +11,7 @@ from bnc.arrays import pointers
 from cpds.config.switches import Obstacle
 from cpds.heuristics.local_search import completed
 from cpds.instance import Instance
+from cpds.layout import Layout
 from cpds.monitoring import Placement
 
 
@@ -36,6 +37,12 @@ class Batch:
     @property
     def objective(self) -> float:
         return math.inf if self.placement is None else self.placement.cost(self.instance)
+
+    def record(self, result: bnc.Result, layout: Layout) -> None:
+        self.results.append(result)
+        self.bound = max(self.bound, result.bound)
+        if result.x is not None and result.objective < self.objective:
+            self.placement = layout.decode(result.x)
 
 
 def make_batches(parts: Sequence[Instance], most_buses: int) -> list[Batch]:

@@ -9,6 +9,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 import bnc
 from cpds.config.schema import Config
 from cpds.errors import InvalidCutError
@@ -54,15 +56,17 @@ class Reference:
 
 @dataclass
 class _CutRecorder:
-    """Keeps a separator's cuts, for when a better point to hold them against turns up."""
+    """Keeps a separator's global cuts, for when a better point to hold them against turns up."""
 
     guard: Guard
     formulation: Formulation
     cuts: list[bnc.Rows] = field(default_factory=list)
 
-    def separate(self, point: bnc.Point) -> bnc.Rows | None:
+    def separate(self, point: bnc.Point) -> bnc.Rows | bnc.LocalCuts | None:
         if cuts := self.guard.separate(point):
-            self.cuts.append(cuts)
+            self.cuts.append(
+                cuts if isinstance(cuts, bnc.Rows) else cuts.rows.take(~np.asarray(cuts.is_local))
+            )
         return cuts
 
 
@@ -90,6 +94,14 @@ class CutCheck:
         self._recorders[part].append(recorder := _CutRecorder(guard, formulation))
         return recorder
 
+    def add_unchecked(self, name: str, cuts: bnc.Rows, formulation: Formulation, part: int) -> None:
+        """Some of the cuts that entered a search past all guards."""
+        self.is_on = self._config.check_cuts.enabled
+        self.verdict = "passed" if self.is_on else "off"
+        guard = Guard(None, name, formulation.layout, formulation.model.num_columns)
+        guard.reads_lp = True
+        self._recorders[part].append(_CutRecorder(guard, formulation, [cuts]))
+
     def confirm(self) -> None:
         """Lower each batch's bound to what the default solver proves, or raise if it refutes it."""
         if not self.is_on:
@@ -115,11 +127,11 @@ class CutCheck:
     def _improve(self, wanted_bounds: dict[int, float], most: float) -> None:
         """Batches come from small to large, and each may use half of what is left; the last one all."""
         config, interrupt = self._config, self._limits.interrupt
-        seconds = math.inf if config.check_seconds is None else config.check_seconds / 2
+        seconds = config.time_limit if config.check_cuts.time_limit is None else config.check_cuts.time_limit
         if config.check_cuts.time_limit is not None:
             budget = Limits(seconds)
         elif config.work_limit is None:
-            budget = Limits(min(seconds, most))
+            budget = Limits(most if seconds is None else min(seconds, most))
         else:
             budget = Limits(seconds, min(config.work_limit, most))
         with self._limits.off_the_clock():
@@ -135,10 +147,10 @@ class CutCheck:
             if is_missed or not entry.guard.reads_lp:
                 entry.guard.hold(bnc.Rows.stack(entry.cuts), entry.formulation.encode(placement))
         if is_missed:
-            names = " or ".join(entry.title for entry in self._config.separators)
+            names = " or ".join(dict.fromkeys(entry.guard.name for entry in self._recorders[part]))
             raise InvalidCutError(
                 f"with separator {names}, the search missed a valid placement of {placement.size} PMU(s) "
-                f"on a part of {len(placement.pmu)} buses. No single cut is seen to exclude it: does the "
-                "separator write to the layout, to the point or to rows that it has returned?",
+                f"on a part of {len(placement.pmu)} buses. No single cut is seen to exclude it: is a local "
+                "cut invalid, or does the separator write to the layout, the point or its earlier rows?",
                 names,
             )

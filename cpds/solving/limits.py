@@ -48,8 +48,10 @@ class Limits:
             return share * self.seconds_left, math.inf
         return self.seconds_left, share * max(0.0, self._max_work - self.work)
 
-    def spend(self, work: float) -> None:
+    def spend(self, work: float, seconds: float = 0.0) -> None:
+        """`seconds` are those that passed before these limits were made."""
         with self._lock:
+            self._started -= seconds
             self.work += work
 
     @contextmanager

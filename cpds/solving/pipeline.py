@@ -125,21 +125,35 @@ def run(
         Progress(limits, instance.unit, log),
     )
     with stop_on_interrupt(limits.interrupt):
-        dark = unmonitorable(instance)
-        plan = None if len(dark) else Plan.of(instance, config, known, limits.is_over)
+        plan = None if len(unmonitorable(instance)) else Plan.of(instance, config, known, limits.is_over)
         records = {} if plan is None else search(plan, config, limits, progress, hooks, known_bound)
-        best, bound = (None, math.inf) if plan is None else (plan.best(), max(plan.bound, known_bound))
-        stats = statistics(plan, limits)
-        if plan is None or bound == math.inf:
-            outcome = _infeasible(instance, dark if len(dark) else _left_dark(instance))
-        else:
-            outcome = _outcome(plan, best, bound, progress)
-            is_cut_short = records["cut_check"] == "unproved" or any(b.is_cut_short for b in plan.batches)
-            objective = math.inf if best is None else best.cost(instance)
-            outcome["status"] = _status(bound, objective, config, limits, is_cut_short)
-            _warn_of_idle_settings(plan, config, certifier.obstacles if certifier else [])
-        if certifier:
-            stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
+        return conclude(loaded, k, config, plan, limits, progress, records, known_bound, certifier)
+
+
+def conclude(
+    loaded: Loaded,
+    k: int | None,
+    config: Config,
+    plan: Plan | None,
+    limits: Limits,
+    progress: Progress,
+    records: dict[str, Any],
+    known_bound: int = 0,
+    certifier: Any = None,
+) -> Result:
+    """What the searches add up to, with the placement replayed. Without a plan, some bus is out of reach."""
+    instance, stats = plan.instance if plan else loaded.instance.with_k(k), statistics(plan, limits)
+    best, bound = (None, math.inf) if plan is None else (plan.best(), max(plan.bound, known_bound))
+    if plan is None or bound == math.inf:
+        outcome = _infeasible(instance, _left_dark(instance) if plan else unmonitorable(instance))
+    else:
+        outcome = _outcome(plan, best, bound, progress)
+        is_cut_short = records["cut_check"] == "unproved" or any(b.is_cut_short for b in plan.batches)
+        objective = math.inf if best is None else best.cost(instance)
+        outcome["status"] = _status(bound, objective, config, limits, is_cut_short)
+        _warn_of_idle_settings(plan, config, certifier.obstacles if certifier else [])
+    if certifier:
+        stats["certificate"] = certifier.write(instance, plan and plan.simplified, best, bound)
     if instance.costs:
         placed = {} if best is None or bound == math.inf else pmu_types(loaded.instance, k, best)
         outcome |= {"format_version": COSTS_VERSION, "pmu_types": placed}
@@ -173,7 +187,10 @@ def search(
     plugins, trace = UserPlugins(config, check.guarded), Trace(totals, limits)
     check.prepare(progress.say)
     attachments: list[Attachment] = [*hooks.attachments, plugins, totals, *[trace] * config.trace]
-    solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
+    try:
+        solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
+    except bnc.PluginError as error:
+        raise InputError(str(error)) from None
     check.confirm()
     plugins.warn_of_idle(has_parts=bool(plan.batches))
     return {"cut_check": check.verdict, "trace": trace.rounds, "tree": trace.nodes}

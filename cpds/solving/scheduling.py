@@ -13,6 +13,7 @@ import bnc
 from bnc.arrays import Floats, Ints
 from cpds.config.schema import Config
 from cpds.config.search import HeuristicSettings
+from cpds.heuristics.budget import BudgetedHeuristic
 from cpds.heuristics.catalogue import add_heuristics
 from cpds.instance import Instance
 from cpds.models import Formulation, build
@@ -46,7 +47,7 @@ def solve_batches(plan: Plan, config: Config, limits: Limits, hooks: Hooks) -> N
     limits.spend(plan.work)
     pending = dict(enumerate(plan.batches))
     while pending and not limits.stop.is_set():
-        jobs = [_Job(batch, index, config, limits, hooks) for index, batch in pending.items()]
+        jobs = [BatchSearch(batch, index, config, limits, hooks) for index, batch in pending.items()]
         buses = np.array([batch.instance.num_buses for batch in pending.values()])
         if config.threads > 1 and config.model == "strong":
             _run_with_helpers(jobs, buses, config, limits)
@@ -64,14 +65,14 @@ def solve_batches(plan: Plan, config: Config, limits: Limits, hooks: Hooks) -> N
 
 
 def _with_shares(
-    jobs: Sequence["_Job"], buses: Ints, threads: int, helpers: HelperThreads | None = None
+    jobs: Sequence["BatchSearch"], buses: Ints, threads: int, helpers: HelperThreads | None = None
 ) -> list[Callable[[], None]]:
     """Each job's share is of what the jobs before it have left."""
     shares = np.clip(threads * buses / np.cumsum(buses[::-1])[::-1], _MIN_SHARE, 1).tolist()
     return [partial(job.run, share, helpers) for job, share in zip(jobs, shares, strict=True)]
 
 
-def _run_with_helpers(jobs: Sequence["_Job"], buses: Ints, config: Config, limits: Limits) -> None:
+def _run_with_helpers(jobs: Sequence["BatchSearch"], buses: Ints, config: Config, limits: Limits) -> None:
     """The largest batch begins at once. Threads that find no batch left become helpers."""
     helpers, others = HelperThreads(len(jobs)), config.threads - 1
     runs = _with_shares(jobs[-1:], buses[-1:], 1, helpers) + _with_shares(
@@ -93,7 +94,7 @@ def _run_all(jobs: Sequence[Callable[[], None]], threads: int, limits: Limits) -
         list((pool.map if threads > 1 else map)(run, jobs))
 
 
-class _Job:
+class BatchSearch:
     """The search of one batch. Several racers may run it at once, and pass each other their incumbents."""
 
     accepts_approximate = True
@@ -108,15 +109,10 @@ class _Job:
         config = replace(self._config, seed=self._config.seed + racer) if racer else self._config
         if seconds_to_build(batch.instance, config) > limits.seconds_left + _GRACE:
             return
-        formulation = build(batch.instance, config)
-        batch.size = formulation.model.num_columns, len(formulation.model.rows)
-        batch.obstacles = list(part_obstacles(formulation, config))
+        formulation = self.formulate()
         if limits.is_over():
             return
-        solver = make_solver(
-            formulation, config, limits.portion(share), hooks.attachments, self._index, helpers.map
-        )
-        heuristics = add_heuristics(solver, formulation, config, self._solve_subproblem, helpers.wake)
+        solver, heuristics = self.set_up(formulation, config, limits.portion(share), helpers)
         solver.add_observer(WorkMeter(limits))
         if racer is not None:
             solver.add_observer(self)
@@ -129,12 +125,22 @@ class _Job:
                 witness=hooks.witness(batch, formulation) if hooks.witness else None,
             )
         with self._lock:
-            batch.results.append(result)
-            batch.bound = max(batch.bound, result.bound)
-            if result.x is not None and result.objective < batch.objective:
-                batch.placement = formulation.layout.decode(result.x)
+            batch.record(result, formulation.layout)
         if result.status == "infeasible":
             limits.stop.set()
+
+    def formulate(self) -> Formulation:
+        batch, formulation = self._batch, build(self._batch.instance, self._config)
+        batch.size = formulation.model.num_columns, len(formulation.model.rows)
+        batch.obstacles = list(part_obstacles(formulation, self._config))
+        return formulation
+
+    def set_up(
+        self, formulation: Formulation, config: Config, portion: tuple[float, float], helpers: HelperThreads
+    ) -> tuple[bnc.Solver, list[BudgetedHeuristic]]:
+        """The solver, and those of its heuristics that helper threads can run."""
+        solver = make_solver(formulation, config, portion, self._hooks.attachments, self._index, helpers.map)
+        return solver, add_heuristics(solver, formulation, config, self._solve_subproblem, helpers.wake)
 
     def notify(self, event: bnc.Event) -> None:
         with self._lock:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import bnc
+from cpds.config.cuts import CutSettings
 from cpds.config.schema import Config
 from cpds.config.switches import (
     GENERIC_FAMILIES,
@@ -75,6 +76,7 @@ def make_solver(
 
     solver.set_branching(_BRANCHING[search.branching], name=search.branching)
     solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
+    _set_cut_loop(solver, config.cuts)
     for name, constraints in formulation.lazy.items():
         solver.add_lazy(constraints, name=name)
     for name, own in formulation.separators.items():
@@ -87,6 +89,17 @@ def make_solver(
         exhaustion = Exhaustion(layout, search.exhaustion_placements)
         solver.add_separator(exhaustion, bnc.Schedule(min_gain=0, node_rounds=1), name="exhaustion")
     return solver
+
+
+def _set_cut_loop(solver: bnc.Solver, cuts: CutSettings) -> None:
+    """The section of each rule's settings is that rule."""
+    selector = bnc.PerFamilySelector() if cuts.selector == "per-family" else getattr(cuts, cuts.selector)
+    solver.set_selector(selector, name=cuts.selector)
+    solver.set_removal(cuts, name="ageing")
+    root, nodes = cuts.root_stopping, cuts.node_stopping
+    for name in dict.fromkeys(own for own in (root, nodes) if own != "schedules"):
+        rule = getattr(cuts, name.replace("-", "_"))
+        solver.set_stopping(rule, None if root == nodes else "root" if name == root else "nodes", name=name)
 
 
 def _parameters(
@@ -106,6 +119,7 @@ def _parameters(
         restart_share=search.restart_share,
         splitting=is_on("search.splitting", config, known),
         split_share=search.split_share,
+        max_cuts_per_round=config.cuts.max_per_round,
         first_order_columns=large.min_columns if is_on("search.first_order", config, known) else None,
         first_order=large,
         region_search=config.region_search if is_on("region_search.enabled", config, known) else None,

@@ -58,4 +58,5 @@ def statistics(plan: Plan | None, limits: Limits) -> dict[str, Any]:
 
 def _figures(record: Any) -> dict[str, Any]:
     figures = {"seconds": record.seconds, "gain": record.gain, "work": record.work / bnc.TICKS_PER_UNIT}
+    figures["mean_stay"] = record.mean_stay
     return vars(record) | {name: round(value, 4) for name, value in figures.items()}

@@ -32,7 +32,8 @@ class Trace:
         if event.kind == "round":
             when = {"seconds": round(self._limits.seconds, 4), "part": part, "node": event.nodes}
             bound = shown(self._totals.elsewhere(part))
-            self.rounds.append(when | {"round": event.round, "bound": bound, "cuts": event.cuts})
+            cuts = {"cuts": event.cuts, "families": event.families}
+            self.rounds.append({**when, "round": event.round, "bound": bound, **cuts})
         elif event.kind == "node":
             place = {"part": part, "search": search, "node": event.node, "parent": event.parent}
             branch = None if event.column is None else layout.name(event.column)

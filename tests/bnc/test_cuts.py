@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import bnc
-from bnc.cuts.pool import CutPool
-from bnc.cuts.selection import select
 from tests.bnc.programs import matrix_of, random_program
 
 
@@ -61,33 +59,3 @@ def test_a_thread_pool_finds_the_same_modular_cuts():
         alone, shared = root(map), root(pool.map)
     assert alone.lp_bound < alone.root_bound == shared.root_bound
     assert alone.stats.work == shared.stats.work
-
-
-CUTS = bnc.Rows.from_terms(
-    [{0: 1}, {1: 3, 2: 3, 3: 3}, {1: 1, 2: 1}, {0: 2}, {4: 1, 5: 1, 6: 1, 7: 1}, {7: 1}],
-    lower=[0.5, 3, 1, 1, 1, 0],
-)
-
-
-@pytest.mark.parametrize(
-    ("order", "chosen"),
-    [
-        ("violation", [1, 2, 3, 4]),
-        ("efficacy", [2, 1, 0, 4]),
-        ("length", [0, 2, 1, 4]),
-        ("orthogonality", [2, 0, 4, 1]),
-    ],
-)
-def test_selection_orders_and_drops_duplicates(order, chosen):
-    assert select(CUTS, np.zeros(8), 1e-3, bnc.Schedule(order=order, max_parallelism=1)).tolist() == chosen
-
-
-def test_selection_drops_parallel_cuts():
-    assert select(CUTS, np.zeros(8), 1e-3, bnc.Schedule(max_parallelism=0.5)).tolist() == [2, 0, 4]
-
-
-def test_pool_releases_only_violated_cuts():
-    pool = CutPool()
-    pool.store(CUTS)
-    assert pool.release(np.array([1.0, 1, 1, 1, 0, 0, 0, 0]), bnc.Schedule()).indices.tolist() == [4, 5, 6, 7]
-    assert len(pool.rows) == 5

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import bnc
+from tests.bnc.enumerated import binary_program
 from tests.bnc.programs import oracle, random_program, side_by_side
-from tests.bnc.test_solver import covering
 
 
 def check(model, solver):
@@ -54,8 +54,10 @@ def test_every_rule_and_order_is_exact(lp, rule, order):
 def test_a_technique_that_is_switched_off_is_not_used_and_not_needed(switch, use):
     used = {True: 0, False: 0}
     for seed, is_on in product(range(12), used):
-        model = side_by_side([covering(3 * seed + block, 9) for block in range(3)])
-        solver = bnc.Solver(model, bnc.Parameters(**{switch: is_on}), defaults=False)
+        model = side_by_side(
+            [binary_program(3 * seed + block, 12) for block in range(3 if "split" in switch else 1)]
+        )
+        solver = bnc.Solver(model, bnc.Parameters(**{switch: is_on}, restart_share=0.05), defaults=False)
         solver.add_heuristic(bnc.Diving())
         solver.add_separator(bnc.ModularCuts(), bnc.Schedule(root_rounds=int(switch != "splitting")))
         used[is_on] += use(check(model, solver).stats)

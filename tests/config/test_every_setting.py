@@ -28,6 +28,12 @@ ALONE = BARE | {"entry": True, "heuristics": True}
 ALONE |= {f"heuristics.{name}": False for name in ("local_search", "diving", "windows", "merging", "swaps")}
 
 
+def lattices(seed, count, side):
+    own = [lattice(count * seed + n, 0.2, side) for n in range(count)]
+    lines = np.vstack([np.column_stack([g.tails, g.indices]) + side**2 * n for n, g in enumerate(own)])
+    return cpds.Instance.from_edges(count * side**2, lines, np.concatenate([g.zero_injection for g in own]))
+
+
 def two_lattices(seed):
     graphs = [nx.grid_2d_graph(4, 4 + seed % 2), nx.grid_2d_graph(4, 5)]
     return cpds.Instance.from_edges(sum(map(len, graphs)), list(nx.disjoint_union_all(graphs).edges), False)
@@ -59,6 +65,13 @@ SCENES = {
     ),
     "weak large": (lambda seed: areas(seed, 4, 12), 2, REGIONS | {"region_search": False}),
     "region search": (lambda seed: areas(seed, 4, 12), 2, REGIONS),
+    "loose regions": (lambda seed: lattices(seed, 3, 6), 2, REGIONS | {"decomposition.batch_buses": 1000}),
+    "trials": (
+        lambda seed: lattices(seed, 3, 6),
+        2,
+        REGIONS
+        | {"region_search.max_share": 0, "region_search.trial_share": 0.9, "region_search.trial_effort": 9},
+    ),
     "exhaustion": (lambda seed: lattice(seed, 1, 6), 0, BARE | {"search.exhaustion": True, "node_limit": 60}),
     "local_search": (lattice, 2, alone("local_search")),
     "long search": (
@@ -75,7 +88,13 @@ SCENES = {
         name: (lambda seed: lattice(seed, 0.7), 2, family(name) | {"model": "efps"})
         for name in ("efps", "cliques", "lazy_rounding")
     },
-    "mir": (lattice, 2, family("mir") | {"model": "bri"}),
+    "cuts": (lattice, 2, family("gomory") | {"entry": True, "face": True, "face.root_rounds": 8}),
+    "mixed": (lattice, 2, family("gomory") | {"model": "bri", "mir": True}),
+    "mir": (
+        lattice,
+        2,
+        family("mir") | {"model": "bri", "rounding": True, "rounding.delay": 0, "rounding.root_rounds": 3},
+    ),
     "regions": (
         lambda seed: areas(seed, 6, 9),
         1,
@@ -149,6 +168,7 @@ def schedule_effects(name):
         "order": ("length", *ANY, {f"{name}.max_parallelism": 0.05}),
         "max_parallelism": (-1.0, LESS, early(name)),
         "delay": (2, MORE, first_round(name), other),
+        "in_out": (0.99, *ANY),
     }
 
 
@@ -187,12 +207,58 @@ OWN_KEYS = {
     },
     "regions": {"min_rows": (10**6, LESS, of("regions", "found"))},
     "lazy_rounding": {"tries": (1, LESS, early("lazy_rounding"))},
-    "gomory": {"max_length": (3, LESS, early("gomory"))},
+    "gomory": {"max_length": (3, LESS, early("gomory")), "local": (True, *ANY)},
 }
 STEPS, ROOT = stat("first_order_steps"), lambda result: result.stats["root_algorithm"] == "first-order"
 SEARCHED = of("region-search", "calls")
+FRESH = {"large_roots.min_fresh_gap": 0.0, "large_roots.max_fresh_gap": 100.0}
 PIECES = ("narrow_components", "pendant_pieces", "chain_pieces")
-EFFECTS = {
+CHOSEN, POOLED = lambda result: sum(result.trace[1]["cuts"].values()), of("pool", "kept")
+
+
+def rule_effects(setting, name, scene="cuts", **effects):
+    """The keys of a rule's section, where that rule is chosen."""
+    section = f"cuts.{name.replace('-', '_')}"
+    return {f"{section}.{key}": (scene, *effect, {setting: name}) for key, effect in effects.items()}
+
+
+def weight_effects(name, *weights):
+    return rule_effects("cuts.selector", name, "mixed", **dict.fromkeys(weights, (-50.0, *ANY)))
+
+
+MEASURES = "efficacy", "objective_parallelism", "integer_support", "cutoff_distance"
+CUT_LOOP = {
+    "cuts.selector": ("cuts", "dynamic", MORE, of("dynamic", "calls")),
+    "cuts.max_per_round": ("cuts", 2, LESS, most_cuts("")),
+    "cuts.max_age": ("cuts", 1, MORE, of("ageing", "found")),
+    "cuts.tree_age_factor": ("cuts", 1, MORE, of("ageing", "found")),
+    "cuts.max_pool_age": ("cuts", 0, LESS, POOLED),
+    "cuts.root_stopping": ("cuts", "round-limit", MORE, of("round-limit", "calls")),
+    "cuts.node_stopping": ("cuts", "round-limit", MORE, of("round-limit", "calls")),
+    **weight_effects("hybrid", *MEASURES),
+    **weight_effects("ensemble", *MEASURES, "sparsity", "pseudocosts", "locks"),
+    **rule_effects(
+        "cuts.selector",
+        "hybrid",
+        max_parallelism=(0.9, MORE, CHOSEN),
+        good_share=(0.0, MORE, CHOSEN),
+        good_parallelism=(0.0, LESS, CHOSEN),
+    ),
+    **rule_effects(
+        "cuts.selector",
+        "ensemble",
+        max_density=(0.03, LESS, CHOSEN),
+        max_parallelism=(0.0, LESS, CHOSEN),
+        budget=(0.01, LESS, CHOSEN),
+    ),
+    **rule_effects("cuts.selector", "dynamic", min_gain=(5.0, LESS, CHOSEN)),
+    **rule_effects("cuts.selector", "lookahead", candidates=(1, LESS, CHOSEN), max_cuts=(1, LESS, CHOSEN)),
+    **rule_effects("cuts.node_stopping", "tailing-off", rounds=(1, *ANY), min_gain=(100.0, *ANY)),
+    **rule_effects("cuts.root_stopping", "gain-per-work", rounds=(1, *ANY), min_share=(100.0, *ANY)),
+    **rule_effects("cuts.root_stopping", "round-limit", root=(0, LESS, stat("root_bound"))),
+    **rule_effects("cuts.node_stopping", "round-limit", nodes=(0, LESS, of("gomory", "calls"))),
+}
+EFFECTS = CUT_LOOP | {
     # key: scene, value, how a measure compares with that of the scene, the measure, more settings for both
     "model": ("bare", "bri", MORE, stat("variables")),
     "lp": ("bare", "gurobi", *ANY),
@@ -250,6 +316,12 @@ EFFECTS = {
     "large_roots.large_columns": ("weak large", 1, MORE, STEPS),
     "large_roots.large_stretch": ("weak large", 1.0, LESS, STEPS, {"large_roots.large_columns": 1}),
     "large_roots.huge_columns": ("weak large", 1, MORE, STEPS, {"large_roots.min_gain": 5.0}),
+    "large_roots.fresh_starts": ("weak large", 0, LESS, STEPS, FRESH),
+    "large_roots.min_fresh_gap": ("weak large", 50.0, LESS, STEPS, FRESH),
+    "large_roots.max_fresh_gap": ("weak large", 0.0, LESS, STEPS, FRESH),
+    "region_search.trial_effort": ("region search", 0.0, LESS, SEARCHED),
+    "region_search.trial_share": ("trials", 0.0, *ANY),
+    "region_search.trial_nodes": ("trials", 0, *ANY),
     "region_search.enabled": ("region search", False, LESS, SEARCHED),
     "region_search.slow_gain": (
         "region search",
@@ -259,8 +331,14 @@ EFFECTS = {
         {"large_roots.min_gain": 1000.0, "large_roots.stall_rounds": 6},
     ),
     "region_search.every": ("region search", 100, LESS, SEARCHED),
-    "region_search.min_columns": ("region search", 10**6, LESS, of("region-search", "found")),
-    "region_search.max_share": ("region search", 0.0, LESS, of("region-search", "found")),
+    "region_search.min_columns": ("loose regions", 10**6, LESS, of("region-search", "found")),
+    "region_search.max_share": (
+        "loose regions",
+        0.0,
+        LESS,
+        of("region-search", "found"),
+        {"region_search.trial_effort": 0},
+    ),
     "reductions.enabled": ("random", False, MORE, lambda result: result.stats["reductions"]["buses_after"]),
     **{
         f"reductions.{rule}": ("ears" if rule in PIECES else "random", False, LESS, fired(rule))
@@ -313,10 +391,13 @@ def test_what_is_said_not_to_apply_is_named_and_changes_nothing(context):
     idle = {
         key: value
         for key, (_, value, *_) in EFFECTS.items()
-        if reason_against(key, known) and value != usual[key]
+        if reason_against(key, known)
+        and value != usual[key]
+        and key not in ("region_search.enabled", *context)
     }
     changed, said = run("large", 0, context | idle)
-    assert len(idle) > 20 and set(idle) - set(said.replace(",", " ").split()) == set()
+    unnamed = set(idle) - set(said.replace(",", " ").split())
+    assert len(idle) > 20 and not unnamed
     assert course(changed) == course(run("large", 0, context)[0])
 
 
@@ -345,8 +426,10 @@ def test_what_does_not_suit_the_instance_is_named(key, options, reason, tmp_path
 
 
 def test_schedules_hold_at_a_large_root():
-    usual, hasty = (run("large", 0, {"face.stall_rounds": 1, "face.min_gain": gain})[0] for gain in (0, 1000))
-    assert ROOT(hasty) and of("face", "calls")(hasty) < of("face", "calls")(usual)
+    usual, hasty = (
+        run("weak large", 0, {"entry.stall_rounds": 1, "entry.min_gain": gain})[0] for gain in (0, 1000)
+    )
+    assert ROOT(hasty) and of("entry", "calls")(hasty) < of("entry", "calls")(usual)
 
 
 def test_the_two_finders_of_entry_cuts_share_one_limit():

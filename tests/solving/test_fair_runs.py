@@ -18,8 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(has no effect|never called)")
 EAGER = {"large_roots.min_columns": 1, "region_search": {"min_columns": 3, "slow_gain": 1000}}
 EAGER |= {"heuristics.merging_delay": 0, "heuristics.windows_delay": 0}
 SETTINGS = [{"model": model} for model in get_args(ModelName)] + [
-    EAGER,
-    EAGER | {"face": False, "modular": False},
+    EAGER | {"heuristics.local_search": False},
+    EAGER | {"heuristics.local_search": False, "face": False, "modular": False},
 ]
 
 
@@ -65,7 +65,7 @@ def test_idle_plug_ins_change_nothing(settings, reductions):
 
 def test_a_plug_in_that_accepts_approximate_points_is_shown_them():
     SEEN.clear()
-    result = cpds.solve(mesh(0), 2, config=EAGER, separators=[glancing], work_limit=0.1, check_cuts=False)
+    result = cpds.solve(mesh(0), 3, config=EAGER, separators=[glancing], work_limit=0.1, heuristics=False)
     assert result.stats["root_algorithm"] == "first-order" and SEEN and all(SEEN)
 
 
@@ -76,7 +76,14 @@ def gomory(layout, point):
 def test_a_separator_that_reads_the_basis_cuts_at_a_large_root():
     grid = areas(0, 4, 12)
     result = cpds.solve(
-        grid, 2, config=EAGER, separators=[gomory], reductions=False, face=False, modular=False
+        grid,
+        2,
+        config=EAGER,
+        separators=[gomory],
+        reductions=False,
+        face=False,
+        modular=False,
+        heuristics=False,
     )
     assert result.stats["root_algorithm"] == "first-order" and result.stats["plugins"]["gomory"]["kept"]
     assert (result.objective, result.cut_check) == (cpds.solve(grid, 2).objective, "passed")
@@ -101,7 +108,9 @@ def test_a_run_under_a_work_limit_repeats_however_slow_the_machine(settings, red
 
 
 def test_threads_share_one_work_limit():
-    result = cpds.solve(mesh(0), 3, model="efps", threads=2, work_limit=0.3)
+    result = cpds.solve(
+        mesh(0), 3, model="efps", threads=2, work_limit=0.3, heuristics=False, face=False, modular=False
+    )
     assert result.status == "work_limit" and 0.3 <= result.stats["work"] < 0.55
 
 

@@ -66,7 +66,8 @@ def test_a_stale_placement_is_given_up_for_the_rounded_lp_point(monkeypatch):
     turn = Turn(construct(grid), guide, np.random.default_rng(0))
     monkeypatch.setattr(merging.Merging, "_merged", lambda _, turn: (turn.placement, 1, 1))
     heuristic = merging.Merging(formulation, None)
-    for _ in range(merging._STALE_ATTEMPTS + 2):
+    for _ in range(30):
         starts.append(heuristic.attempt(turn).found)
-    assert all(start is turn.placement for start in starts[:-1])
-    assert starts[-1] is not turn.placement and not faults(grid, starts[-1])
+    assert all(start is turn.placement for start in starts[:20])
+    fresh = [start for start in starts if start is not turn.placement]
+    assert fresh and not faults(grid, fresh[0])
