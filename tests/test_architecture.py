@@ -32,6 +32,7 @@ def test_no_import_circle():
     graph = {module: set() for module in SOURCES}
     for module, source, name in imports("bnc", "cpds"):
         graph[module].add(f"{source}.{name}" if f"{source}.{name}" in SOURCES else source)
+    graph["bnc.model"].remove("bnc.files")  # `Model.read` and `write` load it when they are called
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 

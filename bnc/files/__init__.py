@@ -12,8 +12,11 @@ from tempfile import TemporaryDirectory
 
 from bnc.files.lp import read_lp
 from bnc.files.mps import read_mps
+from bnc.files.renaming import with_true_names
 from bnc.files.writing import lp_lines, mps_lines
 from bnc.model import Model
+
+__all__ = ["file_content"]
 
 
 def read_model(path: str | os.PathLike[str]) -> Model:
@@ -24,8 +27,8 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise ValueError(f"{path} cannot be unpacked: {error}") from None
     try:
-        draft = (read_lp if suffix == ".lp" else read_mps)(_lines(content))
-        model = draft.model()
+        draft = (read_lp if suffix == ".lp" else read_mps)(lines := _lines(content))
+        model = with_true_names(draft.model(), lines)
     except ValueError as error:
         raise ValueError(f"{path} is not a model in the {suffix} format that bnc solves: {error}") from None
     for first, *others in draft.assumptions.values():

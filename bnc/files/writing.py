@@ -10,6 +10,7 @@ import numpy as np
 from bnc.arrays import Bools
 from bnc.files.draft import CONSTANT
 from bnc.files.lp import SECTIONS
+from bnc.files.renaming import renaming_comments
 from bnc.model import Model
 from bnc.names import numbered
 
@@ -30,7 +31,7 @@ _MPS_RESERVED = re.compile(
 def lp_lines(model: Model) -> Iterator[str]:
     rows = model.rows
     is_ranged = np.isfinite(rows.lower) & np.isfinite(rows.upper) & (rows.lower != rows.upper)
-    model, names, row_names = _portable(model, is_ranged, ".lp")
+    model, names, row_names, comments = _portable(model, is_ranged, ".lp")
     rows = model.rows
     yield "Maximize" if model.maximize else "Minimize"
     # Costs of 0 too, since readers number the columns as they first meet them.
@@ -58,11 +59,12 @@ def lp_lines(model: Model) -> Iterator[str]:
         if members.any():
             yield section
             yield from _wrapped(names[column] for column in np.flatnonzero(members).tolist())
+    yield from (f"\\ {comment}" for comment in comments)
     yield "End"
 
 
 def mps_lines(model: Model) -> Iterator[str]:
-    model, names, row_names = _portable(model, model.rows.lower > model.rows.upper, ".mps")
+    model, names, row_names, comments = _portable(model, model.rows.lower > model.rows.upper, ".mps")
     rows = model.rows
     # A range starts at the smaller side, which the rounding of its width could swallow.
     is_from_lower = np.abs(rows.lower) < np.abs(rows.upper)
@@ -99,17 +101,19 @@ def mps_lines(model: Model) -> Iterator[str]:
         else:
             yield f" MI BND  {name}" if lower == -math.inf else f" LO BND  {name}  {_number(lower)}"
             yield f" PL BND  {name}" if upper == math.inf else f" UP BND  {name}  {_number(upper)}"
+    yield from (f"* {comment}" for comment in comments)
     yield "ENDATA"
 
 
-def _portable(model: Model, is_split: Bools, suffix: str) -> tuple[Model, list[str], list[str]]:
-    """With a row for each side of a split one, and the offset as a column. Then its legal names."""
+def _portable(model: Model, is_split: Bools, suffix: str) -> tuple[Model, list[str], list[str], list[str]]:
+    """With a row for each side of a split one, and the offset as a column. Then legal names, and comments."""
     names = numbered(_legal(str(model.name(column)), suffix) for column in range(model.num_columns))
     given = [f"r{row}" for row in range(len(model.rows))] if model.row_names is None else model.row_names
     endings = (("_lo", "_up") if is_double else ("",) for is_double in is_split)
-    row_names = numbered(
-        _legal(f"{name}{end}", suffix) for name, ends in zip(given, endings, strict=True) for end in ends
-    )
+    given = [f"{name}{end}" for name, ends in zip(given, endings, strict=True) for end in ends]
+    row_names = numbered(_legal(name, suffix) for name in given)
+    pairs = [("column", legal, str(model.name(column))) for column, legal in enumerate(names)]
+    pairs += [("row", *pair) for pair in zip(row_names, given, strict=True)]
     if is_split.any():
         origin = np.repeat(np.arange(len(is_split)), 1 + is_split)
         rows, first = model.rows.take(origin), np.flatnonzero(origin[1:] == origin[:-1])
@@ -125,7 +129,7 @@ def _portable(model: Model, is_split: Bools, suffix: str) -> tuple[Model, list[s
             maximize=model.maximize,
         )
         names.append(CONSTANT)
-    return model, names, row_names
+    return model, names, row_names, list(renaming_comments(pairs))
 
 
 def _legal(name: str, suffix: str) -> str:

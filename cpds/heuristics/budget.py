@@ -80,8 +80,8 @@ class BudgetedHeuristic:
             self._debt, self._looks = min(self._debt, self._earned - _REWARD * work), 0.0
         else:
             self._debt += work * (1 + self._looks / _FRUITLESS_LOOKS)
-            # Far above the bound, failing says little.
-            self._looks += max(thoroughness, _LEAST_LOOK) / max(1, guide.gap) ** 2
+            distance = max(1, guide.gap)  # far above the bound, failing says little
+            self._looks += max(thoroughness / distance, _LEAST_LOOK) / distance
 
     def _earn(self, point: bnc.Point) -> None:
         self._calls += 1

@@ -147,7 +147,10 @@ class CutCheck:
             if is_missed or not entry.guard.reads_lp:
                 entry.guard.hold(bnc.Rows.stack(entry.cuts), entry.formulation.encode(placement))
         if is_missed:
-            names = " or ".join(dict.fromkeys(entry.guard.name for entry in self._recorders[part]))
+            by_hand = (entry.guard.name for entry in self._recorders[part])
+            names = " or ".join(
+                dict.fromkeys([*(entry.title for entry in self._config.separators), *by_hand])
+            )
             raise InvalidCutError(
                 f"with separator {names}, the search missed a valid placement of {placement.size} PMU(s) "
                 f"on a part of {len(placement.pmu)} buses. No single cut is seen to exclude it: is a local "

@@ -76,7 +76,7 @@ def make_solver(
 
     solver.set_branching(_BRANCHING[search.branching], name=search.branching)
     solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
-    _set_cut_loop(solver, config.cuts)
+    _set_cut_loop(solver, config.cuts, has_nodes=config.node_limit != 1)
     for name, constraints in formulation.lazy.items():
         solver.add_lazy(constraints, name=name)
     for name, own in formulation.separators.items():
@@ -91,12 +91,12 @@ def make_solver(
     return solver
 
 
-def _set_cut_loop(solver: bnc.Solver, cuts: CutSettings) -> None:
+def _set_cut_loop(solver: bnc.Solver, cuts: CutSettings, has_nodes: bool) -> None:
     """The section of each rule's settings is that rule."""
     selector = bnc.PerFamilySelector() if cuts.selector == "per-family" else getattr(cuts, cuts.selector)
     solver.set_selector(selector, name=cuts.selector)
     solver.set_removal(cuts, name="ageing")
-    root, nodes = cuts.root_stopping, cuts.node_stopping
+    root, nodes = cuts.root_stopping, cuts.node_stopping if has_nodes else "schedules"
     for name in dict.fromkeys(own for own in (root, nodes) if own != "schedules"):
         rule = getattr(cuts, name.replace("-", "_"))
         solver.set_stopping(rule, None if root == nodes else "root" if name == root else "nodes", name=name)

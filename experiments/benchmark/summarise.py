@@ -1,7 +1,6 @@
 """Rewrite the tables of docs/performance.md.
 
 With a folder of campaign folders as argument, first replace the stored results of those, and the placements.
-A folder NAME-earlier holds the campaign NAME as the first release ran it.
 """
 
 import csv
@@ -20,12 +19,12 @@ from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
 PAGE = DOCS / "performance.md"
-EARLIER = ("all", "continental", "usa", "everywhere", "perturbed")
+ABLATIONS = ("hard", "continental", "dense", "costs")
 CAMPAIGNS = (
-    *EARLIER,
-    *(f"{name}-earlier" for name in EARLIER),
-    *("long", "threads", "uncapacitated", "peers", "parts", "components", "components-hard", "scale"),
+    *("all", "long", "continental", "usa", "everywhere", "perturbed", "threads", "uncapacitated", "scale"),
+    *("peers", "parts", *(f"ablation-{name}" for name in ABLATIONS)),
 )
+_OTHER_PROBLEMS = ("everywhere", "ablation-costs")
 OPEN = read_bounds(HERE / "open.csv")
 
 
@@ -59,9 +58,7 @@ def bounds(run: Run) -> str:
 
 def seeds() -> Cells:
     cells: Cells = [["seed", "proved", "within 1 s", "within 10 s", "median, s", "largest gap", "peak MB"]]
-    samples = grouped(runs_of("all"), lambda run: run.seed)
-    samples |= grouped(runs_of("all-earlier"), lambda run: f"{run.seed}, first release")
-    for seed, runs in samples.items():
+    for seed, runs in grouped(runs_of("all"), lambda run: run.seed).items():
         times = [charged(run) for run in runs]
         cells.append(
             [
@@ -104,26 +101,25 @@ def _channels(run: Run) -> object:
     return "unlimited" if run.k is None else run.k
 
 
-def _beside_earlier(*campaigns: str) -> Cells:
-    earlier = {Case(run.network, run.k): run for name in campaigns for run in runs_of(f"{name}-earlier")}
-    cells: Cells = [["network", "k", "bounds", "seconds", "peak MB", "first release", "its seconds"]]
+def _single_runs(*campaigns: str) -> Cells:
+    cells: Cells = [["network", "k", "bounds", "seconds", "peak MB"]]
     for run in (run for name in campaigns for run in runs_of(name)):
-        old = earlier[Case(run.network, run.k)]
-        ours = bounds(run), f"{charged(run):.1f}", round(run.memory_mb or 0)
-        cells.append([run.network, _channels(run), *ours, bounds(old), f"{charged(old):.1f}"])
+        cells.append(
+            [run.network, _channels(run), bounds(run), f"{charged(run):.1f}", round(run.memory_mb or 0)]
+        )
     return cells
 
 
 def continental() -> Cells:
-    return _beside_earlier("continental", "usa")
+    return _single_runs("continental", "usa")
 
 
 def everywhere() -> Cells:
-    return _beside_earlier("everywhere")
+    return _single_runs("everywhere")
 
 
 def perturbed() -> Cells:
-    return _beside_earlier("perturbed")
+    return _single_runs("perturbed")
 
 
 def _pairs(campaign: str, headings: list[object], configs: tuple[str, str]) -> Cells:
@@ -177,14 +173,33 @@ def _times_and_ratio(values: list[float]) -> list[str]:
     return [f"{values[0]:.3f}", f"{values[1]:.1f}", f"{values[2]:.1f}", f"{values[3]:.0f}"]
 
 
-def components() -> Cells:
-    samples = [grouped(runs_of(name), lambda run: run.config) for name in ("components", "components-hard")]
-    cells: Cells = [["configuration", "random 24: proved", "time ratio", "harder 8: proved", "time ratio"]]
+def ablation() -> Cells:
+    samples = [grouped(runs_of(f"ablation-{name}"), lambda run: run.config) for name in ABLATIONS]
+    cells: Cells = [["configuration", *ABLATIONS]]
     for config in samples[0]:
         cells.append([config])
         for sample in samples:
-            time, baseline = (geometric_mean(map(charged, sample[name])) for name in (config, "default"))
-            cells[-1] += [proved(sample[config]), f"{time / baseline:.2f}"]
+            work, usual = (
+                geometric_mean(run.work or 0 for run in sample[name]) for name in (config, "default")
+            )
+            unproved = len(sample[config]) - proved(sample[config])
+            cells[-1].append(f"{work / usual:.2f}" + f" ({unproved})" * bool(unproved))
+    return cells
+
+
+def work() -> Cells:
+    """How well work predicts CPU time, in the runs on one thread that take over half a second."""
+    cells: Cells = [["runs", "count", "median work per CPU second", "within a factor of 2"]]
+    samples = {
+        "the benchmark": ["all"],
+        "perturbed, continental and dense grids": ["perturbed", "continental", "usa", "everywhere", "scale"],
+        "costs, in the ablation": ["ablation-costs"],
+    }
+    for title, names in samples.items():
+        runs = [run for name in names for run in runs_of(name) if (run.cpu_seconds or 0) > 0.5]
+        ratios = [(run.work or 0) / (run.cpu_seconds or 1) for run in runs]
+        near = sum(0.5 <= ratio <= 2 for ratio in ratios) / len(ratios)
+        cells.append([title, len(ratios), f"{median(ratios):.2f}", f"{near:.0%}"])
     return cells
 
 
@@ -210,7 +225,8 @@ TABLES = (
     published,
     peers,
     parts,
-    components,
+    ablation,
+    work,
 )
 
 
@@ -229,7 +245,7 @@ def keep_placements(folder: Path) -> None:
 
 def updated(page: str) -> str:
     runs = [run for campaign in CAMPAIGNS for run in runs_of(campaign)]
-    comparable = [run for name in CAMPAIGNS if not name.startswith("everywhere") for run in runs_of(name)]
+    comparable = [run for name in CAMPAIGNS if name not in _OTHER_PROBLEMS for run in runs_of(name)]
     if faults := contradictions(comparable, OPEN) + [f"{run}: {run.status}" for run in runs if run.failed]:
         raise SystemExit("\n".join(faults))
     for table in TABLES:
@@ -241,7 +257,7 @@ if __name__ == "__main__":
     for folder in map(Path, sys.argv[1:2]):
         for name in CAMPAIGNS:
             if (folder / name).is_dir():
-                store(folder / name, HERE / f"{name}.csv", ["memory_mb", "root_bound"])
+                store(folder / name, HERE / f"{name}.csv", ["memory_mb", "root_bound", "work", "work_limit"])
         if (folder / "all").is_dir() and (folder / "long").is_dir():
             keep_placements(folder)
     PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,17 +1,14 @@
-"""Measures `bnc` beside SCIP and the first release, and writes the tables of docs/bnc.md."""
+"""Measures `bnc` beside SCIP, and writes the tables of docs/bnc.md."""
 
 import argparse
 import csv
-import json
-import os
-import pickle
-import subprocess
-import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import bnc
+from bnc.jit import set_mode
 from cpds.campaign import read_runs
 from cpds.io.output import csv_text
 from experiments.manual import DOCS, Cells, store, with_table
@@ -23,17 +20,20 @@ _COLUMNS = ("model", "solver", "status", "objective", "bound", "nodes", "seconds
 Row = dict[str, Any]
 
 
-def with_bnc(path: Path, checkout: Path, **settings: Any) -> Row:
+def with_bnc(path: Path, defaults: bool = True, node_limit: int | None = None) -> Row:
     model = bnc.Model.read(path)
-    rows = model.rows
-    arrays = {name: getattr(model, name) for name in ("objective", "lower", "upper", "integer")}
-    arrays["rows"] = rows.indptr, rows.indices, rows.data, rows.lower, rows.upper
-    environment = os.environ | {"PYTHONPATH": str(checkout), "BNC_KERNELS": "compiled"}
-    job = pickle.dumps((arrays, {"defaults": True, "time_limit": _SECONDS} | settings))
-    command = [sys.executable, str(HERE / "worker.py")]
-    return json.loads(
-        subprocess.run(command, input=job, env=environment, stdout=subprocess.PIPE, check=True).stdout
-    )
+    bnc.Solver(model, bnc.Parameters(node_limit=3, time_limit=0.3)).solve()  # loads the kernels
+    solver = bnc.Solver(model, bnc.Parameters(time_limit=_SECONDS, node_limit=node_limit), defaults=defaults)
+    started = time.process_time()
+    result = solver.solve()
+    return {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "nodes": result.stats.nodes,
+        "seconds": round(result.seconds, 3),
+        "cpu_seconds": round(time.process_time() - started, 3),
+    }
 
 
 def with_scip(path: Path) -> Row:
@@ -53,21 +53,17 @@ def with_scip(path: Path) -> Row:
     }
 
 
-def solves(folder: Path, earlier: Path | None) -> Iterator[Row]:
+def solves(folder: Path) -> Iterator[Row]:
     for path in sorted(folder.glob("*.mps.gz")):
         name = path.name.removesuffix(".mps.gz")
-        yield {"model": name, "solver": "bnc"} | with_bnc(path, HERE.parents[1])
+        yield {"model": name, "solver": "bnc"} | with_bnc(path)
         yield {"model": name, "solver": "SCIP"} | with_scip(path)
-        if earlier:
-            yield {"model": name, "solver": "earlier"} | with_bnc(path, earlier)
 
 
-def trees(folder: Path, earlier: Path) -> Iterator[Row]:
+def trees(folder: Path) -> Iterator[Row]:
     for name in _TREE_MODELS * _REPEATS:
         for kind, defaults in (("bare", False), ("defaults", True)):
-            for solver, checkout in (("bnc", HERE.parents[1]), ("earlier", earlier)):
-                run = with_bnc(folder / f"{name}.mps.gz", checkout, defaults=defaults, node_limit=_TREE_NODES)
-                yield {"model": name, "solver": f"{solver} {kind}"} | run
+            yield {"model": name, "solver": kind} | with_bnc(folder / f"{name}.mps.gz", defaults, _TREE_NODES)
 
 
 def stored(name: str) -> list[Row]:
@@ -81,9 +77,8 @@ def solve_table(rows: list[Row]) -> Cells:
     cells: Cells = [["model", *(f"{solver}, s" for solver in solvers)]]
     for model in models:
         runs = [row for row in rows if row["model"] == model]
-        current = [row for row in runs if row["solver"] != "earlier"]
-        best = min(float(row["objective"]) for row in current)
-        if max(float(row["bound"]) for row in current) > best + 1e-6 * (1 + abs(best)):
+        best = min(float(row["objective"]) for row in runs)
+        if max(float(row["bound"]) for row in runs) > best + 1e-6 * (1 + abs(best)):
             raise SystemExit(f"the solvers contradict each other on {model}")
         cells.append(
             [model, *(f"{float(run['seconds']):.2f}" if run["status"] == "optimal" else "–" for run in runs)]
@@ -99,17 +94,8 @@ def tree_table(rows: list[Row]) -> Cells:
         runs = [row for row in rows if (row["model"], row["solver"]) == (model, solver)]
         return max(int(run["nodes"]) / float(run["cpu_seconds"]) for run in runs)
 
-    cells: Cells = [
-        ["model", "bare tree", "first release", "ratio", "with defaults", "first release", "ratio"]
-    ]
-    for model in _TREE_MODELS:
-        pairs = [
-            (pace(model, f"bnc {kind}"), pace(model, f"earlier {kind}")) for kind in ("bare", "defaults")
-        ]
-        cells.append(
-            [model, *(cell for new, old in pairs for cell in (round(new), round(old), f"{new / old:.1f}"))]
-        )
-    return cells
+    paces = [[model, *(round(pace(model, kind)) for kind in ("bare", "defaults"))] for model in _TREE_MODELS]
+    return [["model", "bare tree", "with defaults"], *paces]
 
 
 def paper_table() -> Cells:
@@ -144,17 +130,17 @@ def main() -> None:
     parser.add_argument(
         "folder", type=Path, nargs="?", help="of .mps.gz files, or of the campaign paper.toml"
     )
-    parser.add_argument("--earlier", type=Path, help="a checkout of the first release")
     args = parser.parse_args()
+    set_mode("compiled")
     if args.what == "tables":
         page = DOCS / "bnc.md"
         page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
-    elif args.folder is None or (args.what == "tree" and args.earlier is None):
-        parser.error("a folder is needed, and for tree also --earlier")
+    elif args.folder is None:
+        parser.error("a folder is needed")
     elif args.what == "paper":
         store(args.folder, HERE / "paper.csv", [])
     else:
-        runs = (trees if args.what == "tree" else solves)(args.folder, args.earlier)
+        runs = (trees if args.what == "tree" else solves)(args.folder)
         rows = [dict.fromkeys(_COLUMNS) | run for run in runs]
         (HERE / f"{args.what}.csv").write_text(csv_text(_COLUMNS, rows), encoding="utf-8")
 

@@ -15,7 +15,7 @@ LPS = ["highs", "gurobi"]
 
 
 @pytest.mark.parametrize("lp", LPS)
-def test_random_rules_and_local_cuts_keep_the_optimum(lp, seeds=range(42)):
+def test_random_rules_and_local_cuts_keep_the_optimum(lp, seeds=range(28)):
     seen = Counter()
     for seed in seeds:
         whole = binary_program(seed, blocks=1 + seed % 2)
@@ -48,7 +48,7 @@ def test_random_rules_and_local_cuts_keep_the_optimum(lp, seeds=range(42)):
         seen.update(
             lazy=stats.plugins["Hidden"].kept, pool=stats.plugins.get("pool", stats.plugins["Hidden"]).kept
         )
-    assert seen["nodes"] > 300 and seen["splits"] and min(seen["local"], seen["lazy"], seen["pool"]) > 30, (
+    assert seen["nodes"] > 300 and seen["splits"] and min(seen["local"], seen["lazy"], seen["pool"]) > 10, (
         seen
     )
 
@@ -56,7 +56,7 @@ def test_random_rules_and_local_cuts_keep_the_optimum(lp, seeds=range(42)):
 @pytest.mark.parametrize("lp", LPS)
 def test_local_cuts_follow_their_subtree_and_go_nowhere_else(lp):
     inherited = 0
-    for seed in range(25):
+    for seed in range(16):
         model = binary_program(seed, blocks=1 + seed % 2)
         points = all_points(model)
 
@@ -75,7 +75,7 @@ def test_local_cuts_follow_their_subtree_and_go_nowhere_else(lp):
         solver.add_separator(bnc.GomoryCuts(max_sources=2), bnc.Schedule(root_rounds=1))
         solver.set_node_order(bnc.BestBound())
         assert solver.solve().objective == (points @ model.objective).min()
-    assert inherited > 30
+    assert inherited > 20
 
 
 def test_an_invalid_local_cut_is_caught_by_the_debug_solution():

@@ -118,7 +118,9 @@ def test_writing_and_reading_keeps_every_number(tmp_path, suffix, seeds=range(16
         model, _ = awkward_program(seed)
         model.write(path := tmp_path / f"m{suffix}")
         back, messages = read(path)
-        assert not messages and len(set(back.names)) == model.num_columns
+        assert not messages and all(
+            a == b or len(a) > 90 for a, b in zip(model.names, back.names, strict=True)
+        )
         for name in "objective", "lower", "upper", "integer", "maximize", "offset":
             assert np.array_equal(getattr(back, name), getattr(model, name)), (seed, name)
         assert _inequalities(back) == _inequalities(model), seed

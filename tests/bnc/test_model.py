@@ -91,8 +91,7 @@ def test_files_keep_the_model(tmp_path, suffix):
         model = model.replace(upper=upper, maximize=seed % 2, offset=seed / 4, names=names)
         model.write(tmp_path / f"m{suffix}")
         read = bnc.Model.read(tmp_path / f"m{suffix}")
-        assert (read.maximize, read.offset, len(set(read.names))) == (model.maximize, model.offset, 10)
-        assert ("y(12,7)" if ".lp" in suffix else "y[12,7]") in read.names
+        assert (read.maximize, read.offset, list(read.names)) == (model.maximize, model.offset, names)
         assert bnc.Solver(read).solve().objective == pytest.approx(bnc.Solver(model).solve().objective)
         if ".mps" in suffix:
             assert (matrix_of(read) != matrix_of(model)).nnz == 0

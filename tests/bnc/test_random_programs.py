@@ -54,9 +54,7 @@ def test_every_rule_and_order_is_exact(lp, rule, order):
 def test_a_technique_that_is_switched_off_is_not_used_and_not_needed(switch, use):
     used = {True: 0, False: 0}
     for seed, is_on in product(range(12), used):
-        model = side_by_side(
-            [binary_program(3 * seed + block, 12) for block in range(3 if "split" in switch else 1)]
-        )
+        model = binary_program(seed, 12, blocks=2 if switch == "splitting" else 1)
         solver = bnc.Solver(model, bnc.Parameters(**{switch: is_on}, restart_share=0.05), defaults=False)
         solver.add_heuristic(bnc.Diving())
         solver.add_separator(bnc.ModularCuts(), bnc.Schedule(root_rounds=int(switch != "splitting")))

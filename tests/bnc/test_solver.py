@@ -256,8 +256,9 @@ def test_log(optimum):
     stream, solver = io.StringIO(), plain()
     solver.add_observer(bnc.Log(stream))
     solver.solve()
-    separators, heuristics, root, header, *_, last = stream.getvalue().splitlines()
+    separators, heuristics, rules, root, header, *_, last = stream.getvalue().splitlines()
     assert (separators, heuristics, root) == ("separators: none", "heuristics: none", "root: simplex method")
+    assert rules == "cut selection: PerFamilySelector; stopping: schedules; removal: Ageing"
     assert header.split() == ["time", "nodes", "open", "bound", "incumbent", "gap", "cuts"]
     assert last.split()[3:6] == [f"{optimum:.2f}", f"{optimum:.0f}", "0.00%"]
 

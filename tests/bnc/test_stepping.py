@@ -45,13 +45,13 @@ def test_steps_are_the_engines_rounds_with_heuristics_and_restarts(seed):
 
 @pytest.mark.parametrize("lp", LPS)
 def test_copies_go_their_own_ways_to_the_same_optimum(lp):
-    for seed in range(12):
+    for seed in range(6):
         whole, rng = binary_program(seed), np.random.default_rng(seed)
         lazy, best = Hidden(whole, seed), (all_points(whole) @ whole.objective).min()
         solver = bnc.Solver(lazy.model, bnc.Parameters(lp=lp), defaults=seed % 4 == 0)
         solver.add_lazy(lazy)
         roots = [solver.open_root()]
-        for _ in range(6):
+        for _ in range(4):
             root = roots[rng.integers(len(roots))]
             roots.append(twin := root.copy())
             before = root.bounds

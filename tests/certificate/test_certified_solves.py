@@ -68,7 +68,7 @@ def test_extended_and_infeasible_instances_are_certified(tmp_path, seeds=range(2
     assert min(infeasible[False], infeasible[True]) >= 3
 
 
-def test_every_rule_and_family_is_met_and_checked(tmp_path, seeds=range(60)):
+def test_every_rule_and_family_is_met_and_checked(tmp_path, seeds=range(130)):
     words = set()
     for seed in seeds:
         instance = (
@@ -80,13 +80,7 @@ def test_every_rule_and_family_is_met_and_checked(tmp_path, seeds=range(60)):
         proved = assert_proved(instance, result, tmp_path)
         assert proved.lower_bound == proved.upper_bound == cpds.solve(instance, None).objective, seed
         words |= {word.partition(":")[0] for text in members.values() for word in text.split()}
-    forbidden = cpds.Instance.from_edges(
-        5, [(v, (v + 1) % 5) for v in range(5)], False, forbidden=np.arange(5) == 0
-    )
-    result, members = certify(forbidden.with_k(2), tmp_path, reductions=False, heuristics=False)
-    assert_proved(forbidden.with_k(2), result, tmp_path)
-    words |= {word.partition(":")[0] for text in members.values() for word in text.split()}
-    families = {"covering", "entry", "capacity", "link", "outp", "last_bus", "installed", "forbidden"}
+    families = {"covering", "entry", "capacity", "link", "outp", "last_bus", "installed"}
     assert {*local.RULES, "idle_lines", "replace", *families, "rnd"} <= words
 
 

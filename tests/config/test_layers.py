@@ -84,7 +84,7 @@ def test_a_single_separator_can_be_amended(given):
         ({"efps.every": -1}, "every must"),
         ({"separators": "mine.py"}, "module:object"),
         ({"separators": [{"every": 1}]}, "separators.target is missing"),
-        ({"separators": [lambda layout, point: None]}, "top level"),
+        ({"separators": [3]}, "target must be text"),
         ({"separators": [{"target": "m:f", "options": {"a": {1}}}]}, "plain data"),
         ({"model": "fort", "entry": True}, "no propagation columns, so it cannot take entry.enabled"),
     ],

@@ -41,3 +41,17 @@ def test_the_reference_is_current():
     script = runpy.run_path(str(DOCS / "make_reference.py"))
     is_current = script["PAGE"].read_text(encoding="utf-8") == script["reference"]()
     assert is_current, "run python docs/make_reference.py"
+
+
+def test_the_cut_loop_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = run_page("cut-loop.md")
+    assert names["lean"].stats["plugins"]["keep_what_binds"]["found"]
+    assert names["local"].stats["plugins"]["round_up_the_bound"]["kept"]
+
+
+def test_the_learned_selector_beats_its_opposite_on_another_network():
+    example = runpy.run_path(str(DOCS.parent / "examples" / "learned_selector.py"))
+    learned = example["fit"]([("case57", 1), ("case57", 2)])
+    opposite = example["Learned"](-learned.weights)
+    assert example["gain"](learned, "case118", 2) > example["gain"](opposite, "case118", 2)

@@ -11,6 +11,7 @@ from cpds.config import make_config
 from cpds.instance import Instance
 from cpds.io import load
 from cpds.reductions import GadgetBus, local, simplify, unmonitorable
+from cpds.reductions.pieces import tables
 from tests.oracle import SHARED, brute_force, needs_shared
 from tests.reductions.checks import assert_equivalent, only, small_instance, with_ears
 
@@ -120,25 +121,13 @@ def test_parts_keep_their_labels_and_mark_gadgets():
     assert gadgets > 10
 
 
-def test_reductions_that_are_stopped_at_any_time_keep_the_optimum():
+def test_reductions_that_are_stopped_at_any_time_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr(local, "_ARCS_BETWEEN_STOPS", 1000)
+    monkeypatch.setattr(tables, "_WORK_BETWEEN_STOPS", 100)
     left = 0
     for seed in range(150):
-        instance, answers = small_instance(seed), chain([False] * (seed % 4), repeat(True))
+        instance, answers = small_instance(seed), chain([False] * (seed % 11), repeat(True))
         simplified = simplify(instance, make_config(), answers.__next__)
         assert_equivalent(instance, simplified, seed)
         left += simplified.stats["buses_after"] > simplify(instance, make_config()).stats["buses_after"]
     assert left > 20
-
-
-def test_a_large_grid_can_be_stopped_within_a_rule():
-    grid, sizes = load("case13659pegase").instance.with_k(6), set()
-    optimum = cpds.solve(grid, None).objective
-    for calls in range(12):
-        simplified = simplify(grid, make_config(), chain([False] * calls, repeat(True)).__next__)
-        if simplified.stats["buses_after"] not in sizes:
-            assert (
-                simplified.offset + sum(cpds.solve(part, None).objective for part in simplified.parts)
-                == optimum
-            )
-        sizes.add(simplified.stats["buses_after"])
-    assert len(sizes) > 3

@@ -61,7 +61,11 @@ def course(result, without=()):
     def timeless(record):
         return {key: value for key, value in record.items() if "seconds" not in key}
 
-    plugins = {name: timeless(own) for name, own in result.stats["plugins"].items() if name not in without}
+    plugins = {
+        name: timeless(own)
+        for name, own in result.stats["plugins"].items()
+        if own["calls"] and name not in without
+    }
     stats = timeless(result.stats) | {"plugins": plugins, "families": None, "heuristics": None}
     records = [list(map(timeless, rows)) for rows in (result.progress, result.trace, result.tree)]
     return result.status, result.lower_bound, result.placement, stats, records
