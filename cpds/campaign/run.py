@@ -10,6 +10,7 @@ from cpds.result import Status
 
 FAILURES = ("crashed", "hung", "out_of_memory", "error", "invalid")
 STATUSES = (*get_args(Status), *FAILURES)
+_FRACTIONAL = ("efps", "entry", "entry-forts", "lazy_rounding")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,10 @@ class Run:
     work: float | None = None
     """In units of about a second; unlike the seconds, it repeats exactly."""
     work_limit: float | None = None
+    fractional_rows: int | None = None
+    """Of `cuts`, those that could be lazy rows too: EFPS rows, entry cuts, and those of `lazy_rounding`."""
+    gap_integral: float | None = None
+    """The primal-dual integral: the relative gap, integrated over the run's seconds."""
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """Not in the CSV: `plugins`, `root_algorithm`, `trace`, `settings`, `solver`, `limits`, `versions` and
     `machine`."""
@@ -84,6 +89,10 @@ class Run:
             certificate_bytes=stats.get("certificate", {}).get("bytes"),
             verify_seconds=run.get("verify_seconds"),
             lazy_rows=total("lazy", "kept"),
+            fractional_rows=sum(plugins.get(name, {}).get("kept", 0) for name in _FRACTIONAL)
+            if plugins
+            else None,
+            gap_integral=_gap_integral(record.get("progress", []), record["seconds"]),
             lazy_seconds=total("lazy", "seconds"),
             cuts=total("separator", "kept", without="pool"),  # the pool only brings known cuts back
             cut_seconds=total("separator", "seconds"),
@@ -111,6 +120,16 @@ class Run:
 
 def k_text(k: int | None) -> str:
     return "unlimited" if k is None else str(k)
+
+
+def _gap_integral(progress: list[dict[str, Any]], seconds: float) -> float | None:
+    """Without a placement, the gap is 1."""
+    integral, since, gap = 0.0, 0.0, 1.0
+    for entry in progress:
+        now, best = min(entry["seconds"], seconds), entry["objective"]
+        integral, since = integral + gap * (now - since), now
+        gap = 1.0 if best is None else (best - (entry["lower_bound"] or 0)) / (best or 1)
+    return integral + gap * (seconds - since) if progress else None
 
 
 def _finite(value: Any) -> Any:

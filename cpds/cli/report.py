@@ -25,7 +25,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bounds", metavar="FILE.csv", help="known bounds, in the columns network, k, lower, upper"
     )
     parser.add_argument(
-        "--shift", type=float, default=1.0, metavar="S", help="of geometric mean times (default: 1)"
+        "--measure",
+        choices=["time", "work", "nodes", "iterations"],
+        default="time",
+        help="to compare runs by",
+    )
+    parser.add_argument(
+        "--shift",
+        type=float,
+        metavar="S",
+        help="of its geometric mean (default: 1; 10 nodes; 100 iterations)",
     )
     parser.add_argument("--cpu", action="store_true", help="compare CPU time instead of wall-clock time")
     parser.add_argument(
@@ -38,15 +47,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from cpds.report import write_report
 
-    names = ("out", "configs", "baseline", "bounds", "shift", "cpu", "root")
+    names = ("out", "configs", "baseline", "bounds", "shift", "cpu", "root", "measure")
     return announce(write_report(*args.sources, **{name: getattr(args, name) for name in names}))
 
 
 def announce(report: Report) -> int:
     print(report.tables["root" if report.is_root_study else "summary"].to_text())
+    for verdict in report.verdicts:
+        print(printable(verdict))
     print(f"Report: {report.page}", flush=True)
     for caution in report.cautions:
-        print(f"note: {caution}", file=sys.stderr)
+        print(f"note: {printable(caution)}", file=sys.stderr)
     return print_contradictions(report.contradictions)
 
 

@@ -6,8 +6,8 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from cpds.config.convert import convert, overlay
-from cpds.config.models import ModelName
-from cpds.config.presets import preset
+from cpds.config.models import ModelName, SetupName
+from cpds.config.presets import SETUPS, preset
 from cpds.config.schema import Config
 from cpds.errors import InputError
 
@@ -23,8 +23,9 @@ def merge_layers(*layers: Layer) -> dict[str, Any]:
 
 
 def make_config(*layers: Layer) -> Config:
-    """The chosen model's preset, overridden by each layer in turn. Keys may be nested or dotted."""
-    settings = merge_layers(*layers)
+    """The model's preset, overridden by the set-up and each layer in turn. Keys may be nested or dotted."""
+    given = merge_layers(*layers)
+    settings = merge_layers(SETUPS[convert(SetupName, given.get("setup", Config.setup), "setup")], given)
     model = convert(ModelName, settings.get("model", Config.model), "model")
     config: Config = convert(Config, merge_layers(preset(model), settings), "")
     if config.model == "fort":

@@ -18,6 +18,7 @@ ModelName = Literal[
     "jov",
     "fort",
 ]
+SetupName = Literal["default", "paper", "authors", "root"]
 
 
 @dataclass(frozen=True)

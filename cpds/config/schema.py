@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cpds.config.cuts import CutSettings
-from cpds.config.models import EfpsSettings, FormulationSettings, ModelName
+from cpds.config.models import EfpsSettings, FormulationSettings, ModelName, SetupName
 from cpds.config.plugins import CheckSettings, PluginSettings, UserSeparator
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
 from cpds.config.search import (
@@ -29,6 +29,8 @@ class Config:
     # New settings are keyword-only, so that the released ones keep their positions.
     model: ModelName = "strong"
     """The formulation. It also sets the defaults of the other settings."""
+    setup: SetupName = field(default="default", kw_only=True)
+    """A [usual set-up](#set-ups) in one word. It changes the defaults of the other settings."""
     lp: Literal["highs", "gurobi"] = "highs"
     """The LP solver."""
     time_limit: float | None = field(default=None, metadata={"minimum": 0})

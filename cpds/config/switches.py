@@ -158,7 +158,7 @@ def idle_settings(
     config: Config, *alternatives: list[Obstacle], besides: Iterable[Obstacle] = ()
 ) -> list[str]:
     """Warnings of the settings that depart from the model's defaults, but do not apply."""
-    changed = _departures(config, _defaults(config.model))
+    changed = _departures(config, _defaults(config.model, config.setup))
     found = by_reason((key for key in changed if not reason_against(key, besides)), *alternatives)
     return [f"{keys} has no effect, since {reason}" for reason, keys in found.items()]
 
@@ -171,8 +171,8 @@ def _departures(settings: object, usual: object, prefix: str = "") -> Iterator[s
 
 
 @cache
-def _defaults(model: str) -> Config:
-    return make_config({"model": model})
+def _defaults(model: str, setup: str) -> Config:
+    return make_config({"model": model, "setup": setup})
 
 
 @cache

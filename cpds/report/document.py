@@ -5,7 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,11 @@ from cpds.errors import InputError
 from cpds.io.output import write_atomically
 from cpds.report import figures, root_figures, root_tables, tables
 from cpds.report.cautions import cautions
+from cpds.report.comparison import Comparison
 from cpds.report.contradictions import contradictions
 from cpds.report.gaps import RootGaps
 from cpds.report.sources import bounds_beside, choose, display_names, merged, on_cpu_clock, read_bounds
-from cpds.report.study import Study
+from cpds.report.study import MEASURES, Study
 from cpds.report.style import RC, Chart
 from cpds.report.table import Table
 
@@ -37,6 +38,8 @@ class Report:
     contradictions: list[str]
     cautions: list[str]
     is_root_study: bool = False
+    verdicts: list[str] = field(default_factory=list)
+    """For each challenger, whether it is faster than the baseline. A root study has none."""
 
 
 def write_report(
@@ -45,16 +48,21 @@ def write_report(
     configs: Sequence[str] = (),
     baseline: str | None = None,
     bounds: str | Path | None = None,
-    shift: float = 1.0,
+    shift: float | None = None,
     cpu: bool = False,
     root: bool | None = None,
+    measure: str = "time",
 ) -> Report:
     """Report on campaign folders or `results.csv` files, into `out` (default: `report` in the first one).
 
     With `root`, the report leads with the root's gap. By default it does if a configuration stops there.
+    `measure` is time, work, nodes or iterations, and `shift` that of its geometric mean.
     """
+    if measure not in MEASURES:
+        raise InputError(f"the measure must be one of {', '.join(MEASURES)}, not {measure!r}")
+    shift = MEASURES[measure] if shift is None else shift
     if not 0 < shift < math.inf:
-        raise InputError(f"the shift must be a positive number of seconds, not {shift:g}")
+        raise InputError(f"the shift must be a positive number, not {shift:g}")
     contents = merged(sources)
     shown = display_names(contents.runs)
     names = choose(shown, configs or ["*"])
@@ -63,15 +71,20 @@ def write_report(
     runs = [replace(run, config=shown[run.config]) for run in contents.runs]
     known = read_bounds(bounds) if bounds else bounds_beside(sources)
     study = Study(on_cpu_clock(runs) if cpu else runs, names, known, contents.references)
-    gaps, root = RootGaps(study), study.stops_at_root if root is None else root
+    root = study.stops_at_root if root is None else root
+    gaps, comparison = RootGaps(study, ends_at_proof=not root), Comparison(study, baseline, measure, shift)
+    time_shift = shift if measure in ("time", "work") else MEASURES["time"]
     first = Path(sources[0])
     folder = Path(out) if out else (first if first.is_dir() else first.parent) / "report"
     candidates = [
         tables.summary(study),
-        tables.means(study, shift),
-        tables.paired(study, baseline, shift),
+        tables.means(study, time_shift),
+        comparison.paired(gaps),
+        comparison.tests(),
+        comparison.brackets(),
+        comparison.noise(),
         root_tables.root(gaps),
-        root_tables.paired(gaps, baseline, shift),
+        root_tables.paired(gaps, baseline, time_shift),
         root_tables.instances(gaps),
         root_tables.families(gaps),
         tables.techniques(study),
@@ -83,8 +96,9 @@ def write_report(
         folder / "index.html",
         {table.name: table for table in candidates if len(table)},
         contradictions(study.all_runs + study.references, study.known),
-        cautions(study, contents.missing, bool(bounds), root),
+        cautions(study, contents.missing, bool(bounds), root, baseline),
         root,
+        [] if root else comparison.verdicts(),
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -23,8 +23,9 @@ class Rises(NamedTuple):
 class RootGaps:
     """All configurations face the same gap on a slot: from the weakest first LP of any to the optimum."""
 
-    def __init__(self, study: Study, start: Floats | None = None) -> None:
-        self.study = study
+    def __init__(self, study: Study, start: Floats | None = None, ends_at_proof: bool = False) -> None:
+        """With `ends_at_proof`, a root that proves the optimum has closed its whole gap."""
+        self.study, self.ends_at_proof = study, ends_at_proof
         self.first, reported = study.values("lp_bound"), study.values("root_bound")
         self.start: Floats = np.fmin.reduce(self.first) if start is None else start
         # A run that failed before its root ended closed nothing. Some solvers never report a root.
@@ -33,9 +34,9 @@ class RootGaps:
         self.counts: Bools = study.proved if study.proved.any() else np.ones_like(study.proved)
         """The slots that enter means. A mere placement is a reference only if there is no better one."""
         self.gap: Floats = np.where(study.best - self.start > NO_GAP, study.best - self.start, np.nan)
-        self.closed = self.share(self.bound - self.start)
         self.reaches: Bools = (self.bound > study.best - 1 + NO_GAP) & (study.lower >= study.best)
         """Rounded up, the bound is the optimum. The run must say so too, as costs can have finer steps."""
+        self.closed = self.share((self.merit if ends_at_proof else self.bound) - self.start)
 
     def share(self, gain: Floats) -> Floats:
         """As a percentage of the gap; NaN where there is none."""

@@ -24,7 +24,9 @@ def root(gaps: RootGaps) -> Table:
         f"Means over {gaps.counts.sum()} of each configuration's {len(gaps.counts)} runs. Gaps are in PMUs "
         f"or costs, from {reference}. "
         "“Closed” is the share of the gap of the weakest first LP, where that has one. Bounds are not "
-        "rounded up; “Reached” counts the runs whose bound then leaves no gap. Times are of the whole run.",
+        "rounded up; “Reached” counts the runs whose bound then leaves no gap. Times are of the whole run."
+        + " A run may leave its root at any such bound, so those count as 100 %."
+        * gaps.ends_at_proof,
         [
             Column("Configuration", study.configs),
             Column("Closed (%)", means(gaps.closed), 1),
@@ -41,14 +43,14 @@ def root(gaps: RootGaps) -> Table:
 
 def paired(gaps: RootGaps, baseline: str, shift: float) -> Table:
     study = gaps.study
-    base, (groups, unit) = study.configs.index(baseline), study.resampling_groups()
+    base, (groups, unit) = study.configs.index(baseline), study.independent_groups()
     others = [row for row in range(len(study.configs)) if row != base]
     closed, merit, time = gaps.counted(gaps.closed), study.by_case(gaps.merit), study.time
     return Table(
         "root-paired",
         f"The root against {baseline}",
-        f"Brackets are 95 % bootstrap intervals that resample whole {unit}, not adjusted for the number of "
-        "rows. “Higher” and “Lower” count instances by their root bound. The time ratio is that of the "
+        f"Brackets are 95 % intervals over the {unit}, each for itself, and are left out where all runs "
+        "agree. “Higher” and “Lower” count instances by their root bound. The time ratio is that of the "
         "shifted geometric means.",
         [
             Column("Configuration", [study.configs[row] for row in others]),

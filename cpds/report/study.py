@@ -12,8 +12,8 @@ from bnc.arrays import Bools, Floats, Ints
 from cpds.campaign.run import Run, k_text
 from cpds.errors import InputError
 
-MIN_NETWORKS = 8
-"""With fewer, intervals resample instances: there are too few networks to show their spread."""
+MEASURES = {"time": 1.0, "work": 1.0, "nodes": 10.0, "iterations": 100.0}
+"""What runs can be compared by, and the usual shift of its geometric mean."""
 
 
 class Case(NamedTuple):
@@ -83,9 +83,25 @@ class Study:
         """Of an objective: costs need not be whole."""
         return 2 if (np.nan_to_num([self.best, self.best_bound]) % 1).any() else 0
 
-    def resampling_groups(self) -> tuple[Ints, str]:
-        enough = len(self.networks) >= MIN_NETWORKS
-        return (self.network_of, "networks") if enough else (self.case_of, "instances")
+    def independent_groups(self) -> tuple[Ints, str]:
+        """The largest unit of which there are several. Conclusions hold for further ones of that unit."""
+        if len(self.networks) > 1:
+            return self.network_of, "networks"
+        return (self.case_of, "instances") if len(self.cases) > 1 else (np.arange(len(self.case_of)), "seeds")
+
+    def cost(self, measure: str) -> Floats:
+        """A run that failed is charged the most of any, and under a work limit a time-out that limit."""
+        if measure == "time":
+            return self.time
+        values = self.values({"iterations": "lp_iterations"}.get(measure, measure))
+        failed = self.values("failed") == 1
+        if len(lacking := np.argwhere(np.isnan(values) & (~failed | failed.all()))):
+            raise InputError(
+                f"the run {self.runs[lacking[0, 0]][lacking[0, 1]]} does not record its {measure}"
+            )
+        values = np.where(failed, np.nanmax(values), values)
+        is_stopped = np.array([[run.status == "work_limit" for run in row] for row in self.runs])
+        return np.where(is_stopped & (measure == "work"), np.fmin(self.values("work_limit"), values), values)
 
     def values(self, attribute: str) -> Floats:
         """NaN where a run has no value."""

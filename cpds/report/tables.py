@@ -7,18 +7,11 @@ import numpy as np
 
 from bnc.arrays import Floats
 from cpds.campaign.run import k_text
-from cpds.report.statistics import (
-    paired_difference,
-    paired_ratio,
-    row_means,
-    shifted_geometric_mean,
-)
+from cpds.report.statistics import row_means, shifted_geometric_mean
 from cpds.report.study import Study
 from cpds.report.table import Column, Table
 
 NODE_SHIFT = 10
-MARGIN = 1.1
-"""A time must beat another by this factor to count as faster."""
 
 
 def summary(study: Study) -> Table:
@@ -26,12 +19,15 @@ def summary(study: Study) -> Table:
         "summary",
         "Summary",
         "Means over all runs, as in the paper's table. A time-out or a failed run is charged its time limit. "
-        "The gap is (objective − bound) / objective over the unsolved runs.",
+        "The gap is (objective − bound) / objective over the unsolved runs. “Lazy rows” were added at "
+        "integer points; the next column counts EFPS rows, entry cuts and lazy rows separated at fractional "
+        "ones.",
         [
             Column("Configuration", study.configs),
             Column("Variables", row_means(study.values("variables")), 0),
             Column("Initial rows", row_means(study.values("constraints")), 0),
             Column("Lazy rows", row_means(study.values("lazy_rows")), 0),
+            Column("At fractional points", row_means(study.values("fractional_rows")), 0),
             Column("Optimality (%)", list(100 * study.solved.mean(axis=1)), 1),
             *_certified(study),
             Column("Time (s)", row_means(study.time), 2),
@@ -51,6 +47,7 @@ def means(study: Study, shift: float) -> Table:
         f"Shifts: {shift:g} s and {NODE_SHIFT} nodes. Time and nodes are over all {len(by_all)} runs of a "
         f"configuration; “common” is over the {by_all.sum()} that every configuration solved. "
         "Time-outs include work limits, and “Other limit” is a node or gap limit. "
+        "The primal-dual integral is the relative gap integrated over a run's time, in the plain mean. "
         "Memory is the highest peak of a worker process.",
         [
             Column("Configuration", study.configs),
@@ -62,6 +59,8 @@ def means(study: Study, shift: float) -> Table:
             Column("Nodes", _geometric_means(nodes, NODE_SHIFT), 1),
             Column("Common time (s)", _geometric_means(study.time[:, by_all], shift), 2),
             Column("Common nodes", _geometric_means(nodes[:, by_all], NODE_SHIFT), 1),
+            Column("Work", _geometric_means(study.values("work"), shift), 2),
+            Column("Primal-dual integral (s)", row_means(study.values("gap_integral")), 3),
             Column("Memory (MB)", list(np.fmax.reduce(study.values("memory_mb"), axis=1)), 0),
         ],
     )
@@ -72,32 +71,6 @@ def _certified(study: Study) -> list[Column]:
     answers = [[run.certified for run in row] for row in study.runs]
     counts = [row.count("yes") if any(row) else None for row in answers]
     return [Column("Certified", counts, 0)] if any(map(any, answers)) else []
-
-
-def paired(study: Study, baseline: str, shift: float) -> Table:
-    base = study.configs.index(baseline)
-    others = [row for row in range(len(study.configs)) if row != base]
-    groups, unit = study.resampling_groups()
-    time, solved, root = study.time, study.solved, study.values("root_bound")
-    case_time = study.by_case(time)
-    return Table(
-        "paired",
-        f"Paired comparison with {baseline}",
-        "The time ratio is that of the shifted geometric means; below 1 is faster than the baseline. "
-        f"Brackets are 95 % bootstrap intervals that resample whole {unit}, not adjusted for the number "
-        f"of rows. “Faster” and “Slower” count instances whose mean times differ by over {MARGIN - 1:.0%}.",
-        [
-            Column("Configuration", [study.configs[row] for row in others]),
-            Column("Time ratio", [paired_ratio(time[row], time[base], groups, shift) for row in others], 2),
-            Column("Faster", [(MARGIN * case_time[row] < case_time[base]).sum() for row in others], 0),
-            Column("Slower", [(case_time[row] > MARGIN * case_time[base]).sum() for row in others], 0),
-            Column("Only it solves", [(solved[row] & ~solved[base]).sum() for row in others], 0),
-            Column("Only baseline solves", [(~solved[row] & solved[base]).sum() for row in others], 0),
-            Column(
-                "Root bound gain", [paired_difference(root[row], root[base], groups) for row in others], 2
-            ),
-        ],
-    )
 
 
 def instances(study: Study) -> Table:

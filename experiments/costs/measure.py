@@ -19,7 +19,7 @@ from cpds.io import load
 from cpds.io.output import csv_text
 from cpds.reductions import simplify
 from experiments import peers
-from experiments.efps import cpu_limit
+from experiments.costs import cpu_limit
 from experiments.manual import DOCS, Cells, with_table
 
 HERE = Path(__file__).parent

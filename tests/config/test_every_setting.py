@@ -271,6 +271,7 @@ CUT_LOOP = {
 EFFECTS = CUT_LOOP | {
     # key: scene, value, how a measure compares with that of the scene, the measure, more settings for both
     "model": ("bare", "bri", MORE, stat("variables")),
+    "setup": ("ears", "paper", MORE, stat("variables")),
     "lp": ("bare", "gurobi", *ANY),
     "time_limit": ("bare", 0.0, LESS, stat("nodes")),
     "work_limit": ("whole", 0.012, LESS, stat("work")),

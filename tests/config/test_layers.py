@@ -67,7 +67,7 @@ def test_a_single_separator_can_be_amended(given):
         ({"efsp.finder": "exact"}, "Did you mean efps.finder"),
         ({"outp": True}, "Did you mean formulation.outp"),
         ({"seed.x": 1}, "unknown setting 'seed.x'"),
-        ({"zzz": 1}, "Keys: model, lp"),
+        ({"zzz": 1}, "Keys: model, setup, lp"),
         ({"model": "efps-out"}, "model cannot be 'efps-out'. Did you mean efps-outp"),
         ({"model": ["fps"]}, "Choices: strong, fps"),
         ({"efps": {"order": "eficacy"}}, "efps.order cannot be 'eficacy'. Did you mean efficacy"),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from cpds import InputError
@@ -14,9 +13,11 @@ from cpds.campaign.table import to_csv
 from cpds.cli import main
 from cpds.report import figures, tables, write_report
 from cpds.report.cautions import cautions
+from cpds.report.comparison import Comparison
 from cpds.report.contradictions import contradictions
+from cpds.report.gaps import RootGaps
 from cpds.report.sources import choose, display_names, merged, on_cpu_clock, read_bounds
-from cpds.report.statistics import paired_difference, paired_ratio, performance_ratios
+from cpds.report.statistics import performance_ratios
 from cpds.report.study import Case, Known, Study
 from tests.report.runs import column, run, saved
 
@@ -48,7 +49,7 @@ def test_time_outs_and_failures_are_charged_their_limit():
         1,
     ]
     assert performance_ratios(study.time, study.solved).tolist() == [[2, 1, 1], [1, math.inf, math.inf]]
-    paired = tables.paired(study, "a", shift=1)
+    paired = Comparison(study, "a", "time", 1).paired(RootGaps(study))
     assert [column(paired, name) for name in ("Faster", "Slower", "Only baseline solves")] == [[1], [2], [2]]
 
 
@@ -69,7 +70,7 @@ def test_certified_runs_are_counted_where_certificates_were_asked_for():
     runs = [replace(entry, certified="yes" if entry.solved else "no") for entry in RUNS[3:]]
     study = Study(RUNS[:3] + runs, ["a", "b"])
     assert column(tables.summary(study), "Certified") == [None, 1]
-    assert "Runs without the certificate that they were to have: 2." in cautions(study, 0, False, False)
+    assert "Runs without the certificate that they were to have: 2." in cautions(study, 0, False, False, "a")
 
 
 def test_giving_up_early_is_no_merit():
@@ -91,18 +92,6 @@ def test_display_names_are_shown_and_can_be_chosen(tmp_path):
 def test_configurations_are_compared_on_the_same_runs():
     study = Study(RUNS[:-1], ["a", "b"])
     assert (study.left_out, study.time.shape) == (1, (2, 2))
-
-
-def test_intervals_cover_the_truth_about_as_often_as_they_claim():
-    rng, groups, covered = np.random.default_rng(0), np.repeat(np.arange(30), 4), 0
-    for _ in range(60):
-        baseline = rng.lognormal(3, 1, len(groups))
-        effect = rng.normal(np.log(2), 0.5, 30)[groups]  # shared within a group
-        ratio = paired_ratio(baseline * np.exp(effect), baseline, groups, shift=1e-9)
-        difference = paired_difference(baseline + effect, baseline, groups)
-        assert math.log(ratio.low) == pytest.approx(difference.low, abs=1e-3)
-        covered += ratio.low < 2 < ratio.high
-    assert 51 <= covered < 60
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(has no effect|never called)")
 EAGER = {"large_roots.min_columns": 1, "region_search": {"min_columns": 3, "slow_gain": 1000}}
 EAGER |= {"heuristics.merging_delay": 0, "heuristics.windows_delay": 0}
 SETTINGS = [{"model": model} for model in get_args(ModelName)] + [
-    EAGER
-    | {"heuristics.local_search": False, "heuristics.merging": False, "heuristics.windows_delay": 0.02},
+    EAGER | {"heuristics.local_search": False, "heuristics.merging": False, "heuristics.windows_delay": 0.02},
     EAGER | {"heuristics": False, "face": False, "modular": False},
 ]
 
