@@ -1,130 +1,20 @@
 """Branch and cut for mixed-integer programs, with an LP solver for the relaxations only."""
 
-from bnc.answers import PluginError
-from bnc.branching.candidates import Candidates
-from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
-from bnc.cuts.cliques import CliqueCuts
-from bnc.cuts.covers import CoverCuts
-from bnc.cuts.gomory import GomoryCuts
-from bnc.cuts.held import HeldCuts
-from bnc.cuts.lazy_rounding import LazyRounding
-from bnc.cuts.local import LocalCuts
-from bnc.cuts.mir import MirCuts
-from bnc.cuts.modular import ModularCuts
-from bnc.cuts.regions import RegionCuts
-from bnc.cuts.rounding import RoundingCuts
-from bnc.cuts.rounds import Rounds
-from bnc.cuts.store import CutStore
-from bnc.events import Event
-from bnc.heuristics.diving import Diving
-from bnc.heuristics.neighbourhood import NeighbourhoodSearch
-from bnc.heuristics.rounding import RoundAndRepair
-from bnc.log import Log
-from bnc.lp import LpError
-from bnc.model import Model, check_rows
-from bnc.node_orders import BestBound, DepthFirst, Plunging
-from bnc.nodes import Node, OpenNodes
-from bnc.parameters import FirstOrderParameters, Parameters, RegionSearchParameters
-from bnc.plugins import (
-    BranchingRule,
-    Heuristic,
-    LazyConstraints,
-    NodeOrder,
-    Observer,
-    Presolver,
-    Propagator,
-    RemovalRule,
-    Selector,
-    Separator,
-    StoppingRule,
-    Witness,
-)
-from bnc.point import LpView, Point
-from bnc.presolve import Presolve
-from bnc.result import Result
-from bnc.rows import Rows
-from bnc.schedule import Schedule
-from bnc.search.debug import InvalidCutError
-from bnc.solver import Solver
-from bnc.standalone import relax
-from bnc.statistics import TICKS_PER_UNIT, Statistics
-from bnc.stepping import Root
-from bnc.strategies.removal import Ageing
-from bnc.strategies.selectors import (
-    DynamicSelector,
-    EnsembleSelector,
-    HybridSelector,
-    LookaheadSelector,
-    PerFamilySelector,
-)
-from bnc.strategies.stopping import GainPerWork, RoundLimit, TailingOff
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "TICKS_PER_UNIT",
-    "Ageing",
-    "BestBound",
-    "BranchingRule",
-    "Candidates",
-    "CliqueCuts",
-    "CoverCuts",
-    "CutStore",
-    "DepthFirst",
-    "Diving",
-    "DynamicSelector",
-    "EnsembleSelector",
-    "Event",
-    "FirstOrderParameters",
-    "GainPerWork",
-    "GomoryCuts",
-    "HeldCuts",
-    "Heuristic",
-    "HybridSelector",
-    "InvalidCutError",
-    "LazyConstraints",
-    "LazyRounding",
-    "LocalCuts",
-    "Log",
-    "LookaheadSelector",
-    "LpError",
-    "LpView",
-    "MirCuts",
-    "Model",
-    "ModularCuts",
-    "MostFractional",
-    "NeighbourhoodSearch",
-    "Node",
-    "NodeOrder",
-    "Observer",
-    "OpenNodes",
-    "Parameters",
-    "PerFamilySelector",
-    "PluginError",
-    "Plunging",
-    "Point",
-    "Presolve",
-    "Presolver",
-    "Propagator",
-    "Pseudocost",
-    "RegionCuts",
-    "RegionSearchParameters",
-    "Reliability",
-    "RemovalRule",
-    "Result",
-    "Root",
-    "RoundAndRepair",
-    "RoundLimit",
-    "RoundingCuts",
-    "Rounds",
-    "Rows",
-    "Schedule",
-    "Selector",
-    "Separator",
-    "Solver",
-    "Statistics",
-    "StoppingRule",
-    "Strong",
-    "TailingOff",
-    "Witness",
-    "check_rows",
-    "relax",
-]
+if TYPE_CHECKING:
+    from bnc.public import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    """The names of `bnc.public` load on first use, so that a command's `--help` does not wait for numba."""
+    public = import_module("bnc.public")
+    globals().update({own: getattr(public, own) for own in ["__all__", *public.__all__]})
+    if name not in globals():
+        raise AttributeError(f"module 'bnc' has no attribute {name!r}")
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__getattr__("__all__"))

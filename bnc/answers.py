@@ -7,14 +7,9 @@ import numpy as np
 
 from bnc.arrays import Bools, Ints
 from bnc.cuts.local import LocalCuts
+from bnc.errors import PluginError
 from bnc.model import check_rows
 from bnc.rows import Rows
-
-__all__ = ["separated"]
-
-
-class PluginError(ValueError):
-    """A plug-in returned something that makes no sense. The message names it."""
 
 
 def positions(answer: Any, count: int, who: str) -> Ints:

@@ -4,8 +4,6 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-__all__ = ["without_collections"]
-
 
 @contextmanager
 def without_collections() -> Iterator[None]:

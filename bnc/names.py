@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 
-__all__ = ["numbered"]
-
 
 def numbered(names: Iterable[str]) -> list[str]:
     """With `#2`, `#3`, ... after the repeats."""

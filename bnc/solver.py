@@ -1,5 +1,6 @@
 """The entry point: register plug-ins, then solve."""
 
+import copy
 import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -71,6 +72,17 @@ class Solver:
         )
         if defaults:
             self._add_defaults()
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    def copy(self) -> "Solver":
+        """With the same plug-in objects. What is registered with one afterwards, the other does not get."""
+        twin = copy.copy(self)
+        twin._names = list(self._names)
+        twin._plugins = Plugins(**{name: copy.copy(own) for name, own in vars(self._plugins).items()})
+        return twin
 
     def add_presolver(self, presolver: Presolver, *, name: str | None = None) -> None:
         self._plugins.presolvers.append(self._register(presolver, "presolve", name))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 from bnc.jit import clock
+from bnc.text import data_frame
 
 TICKS_PER_UNIT = 4.5e8
 """Work is counted in ticks of about two nanoseconds, and reported in a unit of about a second."""
@@ -41,6 +43,12 @@ class PluginStatistics:
     def mean_stay(self) -> float:
         """LP solves from a row's entering to its leaving, or to the end."""
         return self.stay / max(self.kept + self.reused, 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {"seconds": self.seconds, "gain": self.gain, "work": self.work / TICKS_PER_UNIT}
+        return vars(self) | {
+            name: round(value, 4) for name, value in (figures | {"mean_stay": self.mean_stay}).items()
+        }
 
 
 @dataclass
@@ -96,6 +104,19 @@ class Statistics:
         _add_numbers(self, other)
         for name, record in other.plugins.items():
             _add_numbers(self.plugins.setdefault(name, PluginStatistics(record.kind)), record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """With all work in the unit of `Result.work`."""
+        counts = "nodes", "restarts", "splits", "lp_iterations", "first_order_steps", "lp_seconds"
+        plugins = {name: record.to_dict() for name, record in self.plugins.items()}
+        return {name: getattr(self, name) for name in counts} | {
+            "work": self.work / TICKS_PER_UNIT,
+            "plugins": plugins,
+        }
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each plug-in."""
+        return data_frame({"name": name} | record.to_dict() for name, record in self.plugins.items())
 
     def table(self) -> str:
         width = max(map(len, [*self.plugins, "plug-in"]))

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-
-class InputError(ValueError):
-    """Bad input. The message names the cause; the command line prints it and exits with status 2."""
+from bnc.errors import InputError as InputError
 
 
 class InvalidCutError(InputError):
@@ -22,3 +20,12 @@ class InvalidCutError(InputError):
         """`bnc.Rows` of one row; `None` if only the search's bound gave the fault away."""
         self.x = x
         """The canonical point that the cut excludes."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve that was given `raise_on_interrupt`."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+        """The `Result`, with the best placement and bound so far."""

@@ -126,8 +126,8 @@ class Layout:
     def name(self, column: int) -> str:
         """Such as `s[12]`, `y[12,7]` or, for 3 channels, `t[12,3]`. Columns beyond these are time steps."""
         labels = self.instance.labels
-        if column >= self.num_columns:
-            return f"x[{labels[column - self.num_columns]}]"
+        if (beyond := column - self.num_columns) >= 0:
+            return f"x[{labels[beyond]}]" if beyond < len(labels) else f"column{column}"
         tail, head = self.ends[column].tolist()
         if (upgrade := column - self.num_columns + len(self.t)) >= 0:
             return f"t[{labels[tail]},{self.upgrades.last[upgrade]}]"

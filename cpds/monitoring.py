@@ -13,6 +13,8 @@ from cpds.instance import Instance
 
 @dataclass(frozen=True, eq=False)
 class Placement:
+    """PMUs and their channels on an `Instance`, by position. A result has the same in labels."""
+
     pmu: Bools
     """Per bus: it holds a PMU."""
     channel: Bools
@@ -21,6 +23,10 @@ class Placement:
     @property
     def size(self) -> int:
         return int(self.pmu.sum())
+
+    def monitored(self, instance: Instance) -> Bools:
+        """Per bus: the two rules monitor it."""
+        return calculate(instance, self).monitored
 
     def used(self, instance: Instance) -> Ints:
         """Per bus: the channels in use."""

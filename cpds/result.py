@@ -5,6 +5,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
+from bnc.text import data_frame, html_table
+from cpds.errors import InputError
+
+_PMUS_SHOWN = 12
 FORMAT_VERSION = 1
 COSTS_VERSION = 2
 """Of a result whose objective and bounds are costs. A release that knows no costs refuses it."""
@@ -13,6 +17,17 @@ Status = Literal[
     "optimal", "time_limit", "work_limit", "node_limit", "gap_limit", "interrupted", "infeasible"
 ]
 CutVerdict = Literal["passed", "unproved", "off"]
+
+
+def variant_of(config: Any) -> list[str]:
+    """From a stored configuration, whatever it holds."""
+    plugins = config.get("plugins") if isinstance(config, dict) else None
+    entries = plugins.get("constraints") if isinstance(plugins, dict) else None
+    return (
+        [str(own.get("target") if isinstance(own, dict) else own) for own in entries]
+        if isinstance(entries, list)
+        else []
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +52,7 @@ class Result:
     tree: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """With `trace`, each node's `part`, `search`, `node`, `parent`, `depth`, `branch`, `bound`, `outcome`."""
     cut_check: CutVerdict | None = field(default=None, repr=False)
-    """Of users' separators: `passed`, `off`, or `unproved` if a bound was lowered for want of a check."""
+    """Of your cuts, formulation and reductions: `passed`, `off`, or `unproved` if the bound was lowered."""
     config: dict[str, Any] = field(default_factory=dict, repr=False)
     """Every parameter of the run."""
     network: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -51,10 +66,42 @@ class Result:
         return len(self.placement)
 
     @property
+    def variant(self) -> list[str]:
+        """The constraints of your own under which it was solved; none for the plain problem."""
+        return variant_of(self.config)
+
+    @property
     def type_counts(self) -> dict[int | str, int]:
         """With costs, the number of PMUs of each type in use, from the smallest type up."""
         counts = Counter((self.pmu_types or {}).values())
         return dict(sorted(counts.items(), key=lambda item: (isinstance(item[0], str), item[0])))
+
+    def to_frame(self, what: str = "trace") -> Any:
+        """A pandas DataFrame of the `trace`, the `tree`, the `progress`, the `plugins` or the `placement`."""
+        tables: dict[str, Any] = {
+            **{name: getattr(self, name) for name in ("trace", "tree", "progress")},
+            "plugins": [{"name": name} | own for name, own in self.stats.get("plugins", {}).items()],
+            "placement": [{"pmu": bus, "watches": watched} for bus, watched in self.placement.items()],
+        }
+        if what not in tables:
+            raise InputError(f"a result has the tables {', '.join(tables)}, and no {what!r}")
+        if what in ("trace", "tree") and not self.config.get("trace"):
+            raise InputError(f"the result has no {what}: solve with trace=True")
+        return data_frame(tables[what])
+
+    def _repr_html_(self) -> str:
+        shown = [
+            f"{bus}: {', '.join(map(str, to))}" for bus, to in list(self.placement.items())[:_PMUS_SHOWN]
+        ]
+        facts = {
+            **{"status": self.status, "objective": self.objective, "lower bound": self.lower_bound},
+            **{"k": "unlimited" if self.k is None else self.k, "seconds": self.seconds},
+            **{"nodes": self.stats.get("nodes"), "constraints": ", ".join(self.variant) or None},
+            "PMUs and what they watch": "; ".join(shown + ["…"] * (self.pmus > _PMUS_SHOWN)) or None,
+        }
+        return html_table(
+            [row for row in facts.items() if row[1] is not None], caption=self.network.get("name", "")
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which labels are strings."""

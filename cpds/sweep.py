@@ -71,6 +71,8 @@ def sweep(
         return result
 
     unlimited = solve(None)
+    if unlimited.variant:
+        raise InputError("under constraints of your own, more channels need not help: use a campaign over k")
     if unlimited.objective is None or unlimited.status == "interrupted":
         return Sweep([], unlimited)
     enough = _channels_used(loaded, unlimited)
@@ -82,6 +84,8 @@ def sweep(
                 k, start=unlimited.placement if k >= enough else start, lower_bound=unlimited.lower_bound
             )
         except KeyboardInterrupt:
+            if options.get("raise_on_interrupt"):
+                raise
             break
         results.append(result)
         start = None if result.objective is None else result.placement

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from bnc.text import html_table
 from cpds.costs import Amount
 from cpds.errors import InputError
 from cpds.instance import Instance
@@ -17,7 +18,7 @@ from cpds.io.loading import COST_OPTIONS, OPTIONS, RULES, Loaded, load
 from cpds.io.placements import Claim, Watched, read_claim
 from cpds.io.text import FilePath, quoted, warn
 from cpds.monitoring import Calculation, Placement, calculate, faults
-from cpds.result import COSTS_VERSION
+from cpds.result import COSTS_VERSION, variant_of
 from cpds_checker import Proved, Refused, check
 
 
@@ -47,6 +48,16 @@ class Verdict:
 
     def __repr__(self) -> str:
         return f"<Verdict: {'valid' if self.valid else 'not valid'}, {self.placement.size} PMUs>"
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("valid", self.valid),
+            ("PMUs", self.placement.size),
+            ("unmonitored buses", len(self.unmonitored)),
+        ]
+        return html_table(
+            [*facts, *(("fault", own) for own in self.faults), *(("note", own) for own in self.notes)]
+        )
 
     @property
     def unmonitored(self) -> list[Hashable]:
@@ -146,6 +157,11 @@ def verify(
             found += _false_costs(claim.facts, loaded.instance, channels, placed)
         else:
             found += _false_claims(claim.facts, len(watched), "the number of PMUs")
+    if variant := variant_of(claim.facts.get("config")):
+        notes.append(
+            f"The result is for a variant. Not checked: its constraints ({', '.join(variant)}), and its "
+            "bounds, which need not hold for the plain problem."
+        )
     if None in watched.values():
         notes.append("The placement names no channels, so each PMU watches all its neighbours.")
     if k is ... and "k" not in adopted and not instance.has_types:

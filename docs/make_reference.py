@@ -42,7 +42,7 @@ def public_names() -> dict[str, list[str]]:
         f"{package}.{entry.name}"
         for package in ("bnc", "cpds")
         for entry in pkgutil.iter_modules(import_module(package).__path__)
-        if entry.ispkg or package == "bnc"
+        if entry.ispkg or (package == "bnc" and entry.name not in ("__main__", "public"))
     ]
     found = {name: getattr(import_module(name), "__all__", []) for name in ("bnc", "cpds", *folders)}
     return {name: members for name, members in sorted((found | _MODULES_IN_THE_MANUAL).items()) if members}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from bnc.text import csv_text
 from cpds.campaign import read_runs
-from cpds.io.output import csv_text
 
 DOCS = Path(__file__).parents[1] / "docs"
 Cells = list[list[object]]

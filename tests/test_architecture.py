@@ -9,6 +9,11 @@ from pathlib import Path
 import bnc
 
 ROOT = Path(bnc.__file__).parents[1]
+SHARED = tuple(
+    f"bnc.{name}"
+    for name in ("answers", "errors", "files", "garbage", "lab.", "names", "registration", "settings", "text")
+)
+"""Helpers for both packages, which hold no state of a search."""
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text("utf-8")
     for package in ("bnc", "cpds")
@@ -32,6 +37,7 @@ def test_no_import_circle():
     graph = {module: set() for module in SOURCES}
     for module, source, name in imports("bnc", "cpds"):
         graph[module].add(f"{source}.{name}" if f"{source}.{name}" in SOURCES else source)
+    graph["bnc"].clear()  # its imports are for type checkers
     graph["bnc.model"].remove("bnc.files")  # `Model.read` and `write` load it when they are called
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
 
@@ -49,7 +55,11 @@ def test_layers_import_downwards_only():
 
 
 def test_cpds_uses_only_public_names_of_bnc():
-    used = [(source, name) for _, source, name in imports("cpds") if source.startswith("bnc")]
+    used = [
+        (source, name)
+        for _, source, name in imports("cpds")
+        if source.startswith("bnc") and not source.startswith(SHARED)
+    ]
     assert [entry for entry in used if entry[1] not in getattr(import_module(entry[0]), "__all__", ())] == []
 
 

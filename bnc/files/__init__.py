@@ -16,8 +16,6 @@ from bnc.files.renaming import with_true_names
 from bnc.files.writing import lp_lines, mps_lines
 from bnc.model import Model
 
-__all__ = ["file_content"]
-
 
 def read_model(path: str | os.PathLike[str]) -> Model:
     path = Path(path)

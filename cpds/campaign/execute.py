@@ -4,24 +4,28 @@ import gc
 import json
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import cpds
+from bnc.settings.loading import load_target
 from cpds.campaign import environment
 from cpds.campaign.external import Answer, objections, shuffled
-from cpds.campaign.job import Job, Setup, digest
+from cpds.campaign.job import Job, Program, Setup, digest
+from cpds.campaign.programs import solve_program
 from cpds.campaign.record import ARCHIVE, Record, failure, make_record
 from cpds.campaign.watch import SETUP_SECONDS, Watch
 from cpds.config import make_config, user_entries
 from cpds.instance import Instance
 from cpds.io import load
 from cpds.io.output import json_text
-from cpds.plugins.loading import load_target
+from cpds.result import variant_of
 
 ATTEMPTS = 3
 """A solve that met a cold kernel is done again, up to this many times in all."""
@@ -60,8 +64,7 @@ class Executor:
             self._watch.allow(None)
 
     def _warm_up(self, job: Job) -> None:
-        has_costs = bool(job.network.instance.costs)
-        kind = digest([job.setup.settings, job.setup.describe(), has_costs])
+        kind = digest([job.setup.settings, job.setup.describe(), job.network.has_costs])
         if kind in self._warm:
             return
         self._warm.add(kind)
@@ -69,35 +72,37 @@ class Executor:
         for _ in range(ATTEMPTS):
             self._watch.allow(max(job.limits.grace, 60))
             with suppress(Exception, SystemExit):  # if it matters, the timed solve meets it too
-                self._solve(job.setup, _practice_grid(has_costs), None if has_costs else 2, settings)
+                self._attempt(job, settings, is_practice=True)[1]()
             if self._watch.compile_seconds < WARM_UP_SECONDS / 2:
                 break
         gc.collect()
         gc.freeze()  # the collection before each run then has little to look at
 
     def _measure(self, job: Job) -> Record:
-        original = job.network.instance
         before_mb = environment.resident_mb()
         for _ in range(ATTEMPTS):
-            instance = shuffled(original, job.seed) if job.shuffle and job.seed else original
+            instance, solve = self._attempt(job, job.settings)
             gc.collect()
             has_peak = environment.reset_peak()
             self._watch.allow(_allowance(job))
             wall, cpu = time.perf_counter(), time.process_time()
-            answer = self._solve(job.setup, instance, job.k, job.settings)
+            answer = solve()
             wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
             if self._watch.compile_seconds <= COMPILE_SHARE * wall:
                 break
-        off_the_clock = answer.stats.get("check_seconds", 0.0)  # the check of users' cuts
+        off_the_clock = getattr(answer, "stats", {}).get("check_seconds", 0.0)  # of users' cuts
         wall, cpu = max(wall - off_the_clock, 0.0), max(cpu - off_the_clock, 0.0)
         measured = {"cpu_seconds": cpu, "compile_seconds": self._watch.compile_seconds}
         if has_peak:
             measured["memory_mb"] = environment.peak_mb()
         self._watch.allow(SETUP_SECONDS)
         self._leftover_mb += environment.resident_mb() - before_mb
+        if isinstance(job.network, Program):  # `bnc` has held its solution against the model
+            return make_record(job, json.loads(json_text(answer | {"seconds": wall})), **measured)
+        original = job.network.instance
         outcome = answer.outcome(instance) if isinstance(answer, Answer) else answer.to_dict()
         outcome = json.loads(json_text(outcome | {"seconds": wall}))
-        if found := objections(original.with_k(job.k), outcome):
+        if found := objections(original.with_k(job.k), outcome, is_variant=bool(variant_of(job.settings))):
             claim = {name: outcome[name] for name in ("status", "objective", "lower_bound", "placement")}
             return failure(job, "invalid", "; ".join(found)[:1000], wall, claim=claim, **measured)
         if job.setup.certify:
@@ -117,11 +122,30 @@ class Executor:
             "message": "; ".join(verdict.faults)[:1000],
         }
 
+    def _with_local_targets(self, setup: Setup, settings: dict[str, Any]) -> dict[str, Any]:
+        settings, targets = deepcopy(settings), (source.target(self._scratch) for _, source in setup.plugins)
+        for _, entry in user_entries(settings):
+            entry["target"] = next(targets)
+        return settings | {"model": next(targets, settings["model"])}
+
+    def _attempt(
+        self, job: Job, settings: dict[str, Any], is_practice: bool = False
+    ) -> tuple[Any, Callable[[], Any]]:
+        """The instance as the solver gets it, and the call that is to be timed."""
+        network, seed = job.network, job.seed * job.shuffle
+        if isinstance(network, Program):
+            local = self._with_local_targets(job.setup, settings)
+            return None, partial(solve_program, network, local, self._scratch, seed)
+        instance, k = (
+            shuffled(network.instance, seed) if seed and not is_practice else network.instance,
+            job.k,
+        )
+        if is_practice:
+            instance, k = _practice_grid(network.has_costs), None if network.has_costs else 2
+        return instance, partial(self._solve, job.setup, instance, k, settings)
+
     def _solve(self, setup: Setup, instance: Instance, k: int | None, settings: dict[str, Any]) -> Any:
-        if setup.plugins:
-            settings = deepcopy(settings)
-            for (_, entry), (_, source) in zip(user_entries(settings), setup.plugins, strict=True):
-                entry["target"] = source.target(self._scratch)
+        settings = self._with_local_targets(setup, settings)
         if setup.solver is None:
             if settings["node_limit"] == 1:  # reports draw a root's course from its trace
                 settings = settings | {"trace": True}

@@ -39,13 +39,17 @@ class Answer:
         }
 
 
-def objections(instance: Instance, outcome: dict[str, Any]) -> list[str]:
+def objections(instance: Instance, outcome: dict[str, Any], is_variant: bool = False) -> list[str]:
     """Why an outcome cannot be true of `instance`, whose capacities are all set."""
     status, objective, bound = outcome["status"], outcome["objective"], outcome["lower_bound"]
     if status not in get_args(Status):
         return [f"unknown status {status!r}"]
     if status == "infeasible":
-        return [] if len(unmonitorable(instance)) else ["called infeasible, but a placement exists"]
+        return (
+            []
+            if is_variant or len(unmonitorable(instance))
+            else ["called infeasible, but a placement exists"]
+        )
     if objective is None:
         return ["called optimal without a placement"] if status == "optimal" else []
     try:

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bnc.text import csv_text
 from cpds.campaign.job import Job
 from cpds.campaign.locking import exclusive
 from cpds.campaign.record import ARCHIVE, FORMAT_VERSION, Record
 from cpds.campaign.run import Run, k_text
 from cpds.campaign.table import from_csv, to_csv
 from cpds.errors import InputError
-from cpds.io.output import csv_text, write_atomically
+from cpds.io.output import write_atomically
 from cpds.io.text import warn
 from cpds.result import COSTS_VERSION
 
@@ -58,9 +59,7 @@ class Folder:
         self, title: str, source: str, jobs: Sequence[Job], references: Sequence[Job] = ()
     ) -> None:
         manifest = {
-            "format_version": COSTS_VERSION
-            if any(job.network.instance.costs for job in jobs)
-            else FORMAT_VERSION,
+            "format_version": COSTS_VERSION if any(job.network.has_costs for job in jobs) else FORMAT_VERSION,
             "title": title,
             "source": source,
             "runs": [job.names for job in jobs],

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+import bnc
 from cpds.campaign.identity import identifying
 from cpds.campaign.source import Source
 from cpds.config import make_config, to_dict
@@ -29,6 +30,14 @@ class Network:
     record: dict[str, Any]
     """How it was read."""
 
+    @property
+    def buses(self) -> int | None:
+        return self.instance.num_buses
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(self.instance.costs)
+
     @cached_property
     def sha256(self) -> str:
         """Covers all that a solver sees, bus order included, and nothing of the file's name or format."""
@@ -44,6 +53,19 @@ class Network:
 
 
 @dataclass(frozen=True, eq=False)
+class Program:
+    """An integer program that takes a network's place."""
+
+    name: str
+    problem: bnc.Model | Source
+    """Or the function that makes its solver."""
+    sha256: str
+    record: dict[str, Any]
+
+    buses, has_costs = None, False
+
+
+@dataclass(frozen=True, eq=False)
 class Setup:
     """A configuration of a campaign: what solves, with which parameters."""
 
@@ -55,7 +77,7 @@ class Setup:
     options: dict[str, Any] = field(default_factory=dict)
     """Keyword arguments of `solver`."""
     plugins: tuple[tuple[str, Source], ...] = ()
-    """The role and the file of each of the user's plug-ins in `settings`, in their order."""
+    """The role and the file of the user's plug-ins in `settings`, in their order, and then formulation."""
     label: str = ""
     """What reports show in place of the name."""
     certify: bool = False
@@ -84,7 +106,7 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    network: Network
+    network: Network | Program
     k: int | None
     setup: Setup
     seed: int = 0

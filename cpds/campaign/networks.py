@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from cpds.campaign.job import Network
+from cpds.campaign.job import Network, Program
 from cpds.campaign.values import counts, listed, refuse_unknown
 from cpds.errors import InputError
 from cpds.io.benchmark import benchmark_name
@@ -22,7 +22,7 @@ SHARED_KEYS = ("k", *OPTIONS)
 
 @dataclass(frozen=True)
 class Entry:
-    network: Network
+    network: Network | Program
     ks: list[int | None] | None
     """`None` is 0 up to k*."""
 

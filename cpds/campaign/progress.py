@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and a line now and then in a log file."""
+"""Progress on standard error: a bar on a terminal or in a notebook, and a line now and then in a log file."""
 
 import sys
 import time
@@ -16,7 +16,7 @@ class Progress:
         self._label, self._done, self._total, self._shown = label, done, total, shown
         self._bar = None
         self._last_line = time.monotonic()
-        if shown and done < total and sys.stderr.isatty():
+        if shown and done < total and (sys.stderr.isatty() or "ipykernel" in sys.modules):
             self._bar = tqdm(
                 desc=label, total=total, initial=done, unit="run", smoothing=0, miniters=1, leave=False
             )

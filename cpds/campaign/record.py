@@ -27,7 +27,7 @@ def make_record(job: Job, outcome: dict[str, Any], **measured: Any) -> Record:
         "seed": job.seed,
         "shuffle": job.shuffle,
         "instance_sha256": job.network.sha256,
-        "buses": job.network.instance.num_buses,
+        "buses": job.network.buses,
         **job.setup.describe(),
         "limits": asdict(job.limits),
         "message": "",
@@ -37,7 +37,7 @@ def make_record(job: Job, outcome: dict[str, Any], **measured: Any) -> Record:
     }
     known = {"k": job.k, "config": job.settings, "network": job.network.record, "run": run | measured}
     return (
-        {"format_version": COSTS_VERSION if job.network.instance.costs else RESULT_VERSION}
+        {"format_version": COSTS_VERSION if job.network.has_costs else RESULT_VERSION}
         | blank
         | outcome
         | known

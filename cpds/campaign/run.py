@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import math
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from cpds.result import Status
+from cpds.result import Status, variant_of
 
 FAILURES = ("crashed", "hung", "out_of_memory", "error", "invalid")
 STATUSES = (*get_args(Status), *FAILURES)
@@ -59,6 +61,8 @@ class Run:
     """Of `cuts`, those that could be lazy rows too: EFPS rows, entry cuts, and those of `lazy_rounding`."""
     gap_integral: float | None = None
     """The primal-dual integral: the relative gap, integrated over the run's seconds."""
+    variant: str = ""
+    """With constraints of your own, a hash of them. Bounds are compared only within one variant."""
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """Not in the CSV: `plugins`, `root_algorithm`, `trace`, `settings`, `solver`, `limits`, `versions` and
     `machine`."""
@@ -93,6 +97,7 @@ class Run:
             if plugins
             else None,
             gap_integral=_gap_integral(record.get("progress", []), record["seconds"]),
+            variant=_variant(record),
             lazy_seconds=total("lazy", "seconds"),
             cuts=total("separator", "kept", without="pool"),  # the pool only brings known cuts back
             cut_seconds=total("separator", "seconds"),
@@ -122,13 +127,26 @@ def k_text(k: int | None) -> str:
     return "unlimited" if k is None else str(k)
 
 
+def _variant(record: dict[str, Any]) -> str:
+    if not variant_of(record["config"]):
+        return ""
+    options = [entry.get("options") for entry in record["config"]["plugins"]["constraints"]]
+    described = json.dumps([record["run"].get("constraints"), options], sort_keys=True)
+    return hashlib.sha256(described.encode()).hexdigest()[:8]
+
+
 def _gap_integral(progress: list[dict[str, Any]], seconds: float) -> float | None:
     """Without a placement, the gap is 1."""
     integral, since, gap = 0.0, 0.0, 1.0
     for entry in progress:
         now, best = min(entry["seconds"], seconds), entry["objective"]
         integral, since = integral + gap * (now - since), now
-        gap = 1.0 if best is None else (best - (entry["lower_bound"] or 0)) / (best or 1)
+        bound = entry["lower_bound"]
+        gap = (
+            1.0
+            if best is None or bound is None
+            else (best - bound) / max(abs(best), abs(bound), best - bound, 1e-9)
+        )
     return integral + gap * (seconds - since) if progress else None
 
 

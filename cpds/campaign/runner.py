@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 import time
 from collections import Counter
@@ -16,7 +17,7 @@ from cpds.campaign.cluster import Cluster
 from cpds.campaign.environment import source_digest
 from cpds.campaign.folder import Folder
 from cpds.campaign.identity import agree
-from cpds.campaign.job import Job
+from cpds.campaign.job import Job, Network
 from cpds.campaign.kstar import find_k_stars
 from cpds.campaign.progress import Progress
 from cpds.campaign.record import Record
@@ -53,12 +54,14 @@ def run_campaign(
     scheduler: Any = None,
     networks_dir: str | Path | None = None,
     retry_failed: bool = False,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> list[Run]:
     """Do the runs that the folder `out` lacks, and return all the campaign's runs.
 
-    `campaign` is a TOML file or its content as a mapping. `scheduler` is a Dask address or cluster.
+    `campaign` is a TOML file or its content as a mapping. `scheduler` is a Dask address or cluster. By
+    default, `progress` is shown in a notebook only.
     """
+    progress = "ipykernel" in sys.modules if progress is None else progress
     spec, folder = read_campaign(campaign, networks_dir), Folder(out)
     with folder.claimed(), closing(_Runner(folder, jobs, scheduler, retry_failed, progress)) as runner:
         planned = runner.plan(spec)
@@ -115,7 +118,11 @@ class _Runner:
 
     def plan(self, spec: Campaign) -> list[Job]:
         """Configurations vary fastest, so that an unfinished campaign already compares them."""
-        open_ended = [entry.network for entry in spec.networks if entry.ks is None]
+        open_ended = [
+            entry.network
+            for entry in spec.networks
+            if entry.ks is None and isinstance(entry.network, Network)
+        ]
         k_star = find_k_stars(open_ended, spec.k_star_time_limit, lambda jobs: self.complete(jobs, "k*"))
         jobs, seen = [], Counter[str]()
         for seed in spec.seeds:

@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from bnc.lp import backend
+from bnc.settings.convert import convert
+from bnc.settings.loading import load_target
 from cpds.campaign.job import Setup
 from cpds.campaign.source import Source, read_source
 from cpds.campaign.values import listed, table
 from cpds.config import anchor_paths, make_config, merge_layers, to_dict, user_entries
-from cpds.config.convert import convert
+from cpds.config.presets import is_own
 from cpds.config.switches import idle_settings, obstacles
 from cpds.errors import InputError
 from cpds.io.text import naming, warn
-from cpds.plugins.loading import load_target
 from cpds.separation import check_separators
 
 MAX_GRID = 10_000
@@ -67,6 +68,9 @@ def _setup(
         source = read_source(entry["target"], folder, role)
         entry["target"] = source.label
         plugins.append((role, source))
+    if is_own(config.model):
+        plugins.append(("formulation", read_source(config.model, folder, "formulation")))
+        settings["model"] = plugins[-1][1].label
     check_separators(config)
     backend(config.lp)
     for message in idle_settings(config, list(obstacles(config))) if solver is None else ():

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import cloudpickle
 
+from bnc.settings.loading import load_target
+from bnc.settings.targets import LiveTarget, target_of
 from cpds.campaign.fingerprint import fingerprint
-from cpds.config.targets import LiveTarget, target_of
 from cpds.errors import InputError
-from cpds.plugins.loading import load_target
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,14 @@ class Source:
         return f"{path}:{self.name}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PickledSource(Source):
     """An object of the running script or notebook."""
 
     digest: str
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source) and self.describe() == other.describe()
 
     @staticmethod
     def of(target: str, role: str) -> "PickledSource":

@@ -6,12 +6,13 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cpds.campaign.job import Limits, Setup
+from bnc.settings.convert import convert
+from cpds.campaign.job import Limits, Program, Setup
 from cpds.campaign.networks import SHARED_KEYS, Entry, read_networks, with_anchored_lists
+from cpds.campaign.programs import check_setups, read_programs
 from cpds.campaign.setups import read_setups
 from cpds.campaign.values import MAX_RUNS, counts, listed, positive, refuse_unknown, seconds
 from cpds.config import Config, anchor_paths, merge_layers
-from cpds.config.convert import convert
 from cpds.costs import NO_CERTIFICATE
 from cpds.errors import InputError
 from cpds.io.text import naming, read_text
@@ -21,6 +22,7 @@ _KEYS = (
     "title",
     "include",
     "networks",
+    "models",
     "seeds",
     "shuffle",
     "certify",
@@ -91,7 +93,7 @@ def _layers(keys: dict[str, Any], folder: Path, chain: tuple[Path, ...]) -> list
 def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Path | None) -> Campaign:
     keys = {key: value for layer in layers for key, value in layer.keys.items()}
     folders = {key: layer.folder for layer in layers for key in layer.keys}
-    if "networks" not in keys:
+    if "networks" not in keys and "models" not in keys:
         raise InputError(
             'networks is missing; above the first [table], write for example networks = ["case300"]'
         )
@@ -101,7 +103,10 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
     seeds = counts(keys.get("seeds", 0), "seeds")
     if max(seeds) > _MAX_SEED:
         raise InputError(f"seeds must be at most {_MAX_SEED}")
-    shared, home = {key: keys[key] for key in SHARED_KEYS if key in keys}, folders["networks"]
+    shared, home = (
+        {key: keys[key] for key in SHARED_KEYS if key in keys},
+        folders.get("networks") or folders["models"],
+    )
     certify = convert(bool, keys.get("certify", False), "certify")
     reference = keys.get("reference_time_limit")
     campaign = Campaign(
@@ -115,11 +120,22 @@ def _check(layers: list[_Layer], title: str, source: str, networks_dir: str | Pa
         setups=read_setups(
             keys.get("configs", {"default": {}}), settings, certify, folders.get("configs", home)
         ),
-        networks=read_networks(keys["networks"], shared, home, Path(networks_dir or home)),
+        networks=read_networks(keys["networks"], shared, home, Path(networks_dir or home))
+        if "networks" in keys
+        else [
+            Entry(program, [None]) for program in read_programs(keys["models"], Path(networks_dir or home))
+        ],
     )
+    if "models" in keys:
+        if "networks" in keys or shared:
+            raise InputError(
+                f"{next(iter(shared), 'networks')} does not go with models: use a campaign for each"
+            )
+        programs = [entry.network for entry in campaign.networks if isinstance(entry.network, Program)]
+        check_setups(campaign.setups, programs, campaign.shuffle)
     if campaign.shuffle and any(setup.certify for setup in campaign.setups):
         raise InputError("certify does not go with shuffle: a certificate holds for one order of the buses")
-    if any(s.certify for s in campaign.setups) and any(e.network.instance.costs for e in campaign.networks):
+    if any(s.certify for s in campaign.setups) and any(e.network.has_costs for e in campaign.networks):
         raise InputError(NO_CERTIFICATE)
     runs = sum(len(entry.ks or [0]) for entry in campaign.networks) * len(campaign.setups) * len(seeds)
     if runs > MAX_RUNS:

@@ -8,9 +8,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from bnc.text import csv_text, csv_value
 from cpds.campaign.run import STATUSES, Run, k_text
 from cpds.errors import InputError
-from cpds.io.output import csv_text, csv_value
 from cpds.io.text import naming, quoted, read_text
 from cpds.io.values import is_fraction, is_missing, whole_number
 
@@ -87,6 +87,7 @@ def _count(text: str, name: str) -> int:
 
 def _run(row: dict[str, str]) -> Run:
     values: dict[str, Any] = {"k": parse_k(row["k"]), "status": row["status"].lower()}
+    is_program = row.get("buses") == ""  # any model's objective may be negative
     for name, kind in _TYPES.items():
         if name not in row or name in values:
             continue
@@ -94,7 +95,9 @@ def _run(row: dict[str, str]) -> Run:
             values[name] = row[name]
         elif kind.endswith("None") and is_missing(row[name]):
             values[name] = None
-        elif kind.startswith("int | float") and is_fraction(row[name]) and not row[name].startswith("-"):
+        elif kind.startswith("int | float") and (
+            is_program or (is_fraction(row[name]) and row[name][0] != "-")
+        ):
             values[name] = parse_number(row[name])
         else:
             values[name] = _count(row[name], name) if kind.startswith("int") else parse_number(row[name])

@@ -106,7 +106,9 @@ def input_files(args: argparse.Namespace) -> list[str | None]:
 def add_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("solver", "flags override --set, which overrides --config")
     group.add_argument(
-        "--model", metavar="NAME", help="strong (the default), or one of the paper's, such as efps"
+        "--model",
+        metavar="NAME",
+        help="strong (the default), one of the paper's such as efps, or file.py:object",
     )
     group.add_argument("--lp", metavar="highs|gurobi", help="solver of the LP relaxations (default: highs)")
     group.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")

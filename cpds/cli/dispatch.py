@@ -21,7 +21,7 @@ COMMANDS = {
     "export": "write the integer program as .lp or .mps",
     "record": "save the fractional LP points of a solve",
     "replay": "compare separators on saved points",
-    "audit": "test a separator against all canonical points of small graphs",
+    "audit": "test a separator, a reduction rule or a formulation on small graphs",
     "campaign": "run many networks and configurations",
     "report": "make tables and plots of a campaign",
 }

@@ -5,9 +5,10 @@ import sys
 import threading
 from contextlib import redirect_stdout
 
+from bnc.text import csv_text
 from cpds.cli import arguments
 from cpds.errors import InputError
-from cpds.io.output import check_writable, csv_text, json_text, write_atomically
+from cpds.io.output import check_writable, json_text, write_atomically
 from cpds.io.results import check_result_path, write_result
 from cpds.io.text import printable
 from cpds.result import Result
@@ -120,6 +121,8 @@ def summary(result: Result, saved_as: str | None) -> str:
     lines.append(describe_network(result.network))
     lines += [f"PMUs: {of_types(result.type_counts)}"] * bool(result.pmu_types)
     lines.append(_verdict(result))
+    if result.variant:
+        lines.append(f"Under the constraints {printable(', '.join(result.variant))}")
     if result.cut_check:
         lines.append(_CUT_CHECKS[result.cut_check])
     if proof := result.stats.get("certificate"):

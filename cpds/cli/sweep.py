@@ -8,8 +8,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bnc.text import csv_text
 from cpds.cli import arguments
-from cpds.io.output import PICTURE_SUFFIXES, check_writable, csv_text, json_text, write_atomically
+from cpds.io.output import PICTURE_SUFFIXES, check_writable, json_text, write_atomically
 from cpds.wording import counted, describe_network, listed, with_channels
 
 if TYPE_CHECKING:

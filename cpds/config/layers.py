@@ -5,9 +5,10 @@ from copy import deepcopy
 from dataclasses import is_dataclass
 from typing import Any
 
-from cpds.config.convert import convert, overlay
+from bnc.settings.convert import convert, overlay
+from bnc.settings.targets import target_of
 from cpds.config.models import ModelName, SetupName
-from cpds.config.presets import SETUPS, preset
+from cpds.config.presets import SETUPS, is_own, preset, supported
 from cpds.config.schema import Config
 from cpds.errors import InputError
 
@@ -19,6 +20,8 @@ def merge_layers(*layers: Layer) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for layer in layers:
         overlay(Config, settings, layer)
+    if callable(settings.get("model")):
+        settings["model"] = target_of(settings["model"])
     return settings
 
 
@@ -26,9 +29,11 @@ def make_config(*layers: Layer) -> Config:
     """The model's preset, overridden by the set-up and each layer in turn. Keys may be nested or dotted."""
     given = merge_layers(*layers)
     settings = merge_layers(SETUPS[convert(SetupName, given.get("setup", Config.setup), "setup")], given)
-    model = convert(ModelName, settings.get("model", Config.model), "model")
+    model = settings.get("model", Config.model)
+    if not (isinstance(model, str) and is_own(model)):
+        model = convert(ModelName, model, "model")
     config: Config = convert(Config, merge_layers(preset(model), settings), "")
-    if config.model == "fort":
+    if "propagations" not in supported(model):
         _refuse_propagation_rows(config)
     return config
 

@@ -1,111 +1,26 @@
-"""Settings of users' own plug-ins, and of the check on their cuts."""
+"""Settings of users' own plug-ins, and of the check on them."""
 
-import json
-import re
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
-from bnc import Schedule
-from cpds.config.targets import target_of
-
-PLUGIN_ROLES = {
-    "branching": "branching rule",
-    "node_order": "node order",
-    "heuristics": "heuristic",
-    "observers": "observer",
-    "selector": "selector",
-    "stopping": "stopping rule",
-    "removal": "removal rule",
-}
-"""The keys of `plugins`, and what messages call an entry of each."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class UserPlugin:
-    """A plug-in of your own. A bare string stands for its `target`."""
-
-    target: str
-    """`module:object` or `path/file.py:object`, relative to the file that says so; in Python, the object."""
-    name: str | None = None
-    """Its name in the statistics and the trace; by default that of the object."""
-    options: dict[str, Any] = field(default_factory=dict, hash=False)
-    """Keyword arguments for the object."""
-
-    def __post_init__(self) -> None:
-        if not re.fullmatch(r".+:[^\W\d][\w.]*", self.target):
-            raise ValueError(f"target must be module:object or path/file.py:object, not {self.target!r}")
-        try:
-            json.dumps(self.options, allow_nan=False)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"options are stored with the result, so must be plain data: {error}") from None
-
-    @property
-    def title(self) -> str:
-        return self.name or self.target.rpartition(":")[2]
-
-    @staticmethod
-    def expand(short: object) -> Mapping[str, object]:
-        """The settings that a bare target stands for, or a pair of a target and its options."""
-        if isinstance(short, tuple) and len(short) == 2:
-            short = {"target": short[0], "options": short[1]}
-        settings = short if isinstance(short, Mapping) else {"target": short}
-        target = settings.get("target")
-        is_plain = target is None or isinstance(target, str | int | float | list | tuple | Mapping)
-        return settings if is_plain else {**settings, "target": target_of(target)}
-
-
-@dataclass(frozen=True, kw_only=True)
-class UserSeparator(UserPlugin, Schedule):
-    """A separator of your own. A bare string stands for its `target`."""
-
-    def __post_init__(self) -> None:
-        Schedule.__post_init__(self)
-        UserPlugin.__post_init__(self)
-
-
-@dataclass(frozen=True, kw_only=True)
-class UserHeuristic(UserPlugin):
-    """A heuristic of your own. A bare string stands for its `target`."""
-
-    every: int = field(default=1, metadata={"minimum": 0})
-    """Run at the root and at every n-th node; 0 means at the root only."""
-    max_depth: int | None = field(default=None, metadata={"minimum": 0})
-    """Do not run below this depth."""
+import bnc.settings.plugins
+from bnc.settings.plugins import UserPlugin
+from bnc.settings.plugins import UserSeparator as UserSeparator
+from bnc.settings.plugins import user_entries as user_entries
 
 
 @dataclass(frozen=True)
-class PluginSettings:
-    """Your own plug-ins other than separators. [Separators](separators.md#other-plug-ins) describes them."""
+class PluginSettings(bnc.settings.plugins.PluginSettings):
+    """Your own [plug-ins](separators.md#other-plug-ins), [constraints and reductions](own-problem.md)."""
 
-    branching: tuple[UserPlugin, ...] = ()
-    node_order: tuple[UserPlugin, ...] = ()
-    heuristics: tuple[UserHeuristic, ...] = ()
-    observers: tuple[UserPlugin, ...] = ()
-    selector: tuple[UserPlugin, ...] = ()
-    stopping: tuple[UserPlugin, ...] = ()
-    removal: tuple[UserPlugin, ...] = ()
-
-    def __post_init__(self) -> None:
-        for key in "branching", "node_order", "selector", "stopping", "removal":
-            if len(getattr(self, key)) > 1:
-                raise ValueError(f"a search has only one {PLUGIN_ROLES[key]}")
+    constraints: tuple[UserPlugin, ...] = ()
+    reductions: tuple[UserPlugin, ...] = ()
 
 
 @dataclass(frozen=True)
 class CheckSettings:
-    """Holding the cuts of your own separators against an optimum of the default solver, off the clock."""
+    """Holding your own cuts, formulation and reduction rules against the default solver, off the clock."""
 
     enabled: bool = True
     """Stop at an invalid cut, and report no bound that the default solver does not confirm."""
     time_limit: float | None = field(default=None, metadata={"minimum": 0})
     """Seconds for the default solver before the search, and again after it; by default the run's limits."""
-
-
-def user_entries(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """The role and entry of all users' code, separators first, in `to_dict(config)` or `vars(config)`."""
-    yield from (("separator", entry) for entry in settings["separators"])
-    plugins = settings.get("plugins", {})
-    lists = plugins if isinstance(plugins, Mapping) else vars(plugins)
-    for key, role in PLUGIN_ROLES.items():
-        yield from ((role, entry) for entry in lists.get(key, ()))

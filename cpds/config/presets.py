@@ -22,12 +22,30 @@ SETUPS: dict[str, dict[str, Any]] = {
     | dict.fromkeys(("entry", "face", "modular", "rounding", "heuristics"), False)
     | {"search": dict.fromkeys(("propagation", "reduced_cost_fixing", "restarts"), False)},
 }
+_SUPPORTED = {
+    "strong": {"large parts", "lazy rows", "propagations", "certificates"},
+    "fps": {"lazy rows", "propagations", "certificates"},
+    "efps": {"lazy rows", "propagations", "certificates"},
+    "fort": {"lazy rows", "certificates"},
+    "bri": {"propagations", "big-M rows"},
+    "jov": {"propagations", "big-M rows"},
+}
+_OF_YOUR_OWN = {"lazy rows", "propagations"}
+
+
+def is_own(model: str) -> bool:
+    return ":" in model
+
+
+def supported(model: str) -> set[str]:
+    """What a model has or allows. `large parts` stands for the techniques of the default model."""
+    return _OF_YOUR_OWN if is_own(model) else _SUPPORTED[model.partition("-")[0]]
 
 
 def preset(model: str) -> dict[str, Any]:
     """The settings in which `model` departs from the schema's defaults."""
-    if model == "strong":
+    if "large parts" in supported(model):
         return {}
-    base, *suffixes = model.split("-")
+    suffixes = [] if is_own(model) else model.split("-")[1:]
     switches = {f"formulation.{switch}": switch in suffixes for switch in ("inp", "outp", "init")}
-    return _PAPER | switches | (_BIG_M if base in ("bri", "jov") else {})
+    return _PAPER | switches | (_BIG_M if "big-M rows" in supported(model) else {})

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from bnc import Schedule
-from cpds.config.convert import describe, field_types, section_of, without_none
+from bnc.settings.convert import describe, field_types, section_of, without_none
 from cpds.config.layers import flattened, make_config, to_dict
 from cpds.config.models import ModelName
 from cpds.config.presets import SETUPS

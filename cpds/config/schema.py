@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cpds.config.cuts import CutSettings
-from cpds.config.models import EfpsSettings, FormulationSettings, ModelName, SetupName
+from bnc.settings.cuts import CutSettings
+from cpds.config.models import EfpsSettings, FormulationSettings, SetupName
 from cpds.config.plugins import CheckSettings, PluginSettings, UserSeparator
+from cpds.config.presets import is_own
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
 from cpds.config.search import (
     CliqueSettings,
@@ -27,8 +28,8 @@ from cpds.config.search import (
 @dataclass(frozen=True)
 class Config:
     # New settings are keyword-only, so that the released ones keep their positions.
-    model: ModelName = "strong"
-    """The formulation. It also sets the defaults of the other settings."""
+    model: str = "strong"
+    """A [built-in](#presets) formulation or [your own](own-problem.md#a-formulation). It sets defaults."""
     setup: SetupName = field(default="default", kw_only=True)
     """A [usual set-up](#set-ups) in one word. It changes the defaults of the other settings."""
     lp: Literal["highs", "gurobi"] = "highs"
@@ -73,9 +74,14 @@ class Config:
     decomposition: DecompositionSettings = field(default_factory=DecompositionSettings)
 
     @property
+    def has_unproved_parts(self) -> bool:
+        """Whether a bound would rest on the user's cuts, formulation or reduction rules."""
+        return bool(self.separators or self.plugins.reductions) or is_own(self.model)
+
+    @property
     def check_seconds(self) -> float | None:
         """The most time that the check of users' cuts spends off the clock; `None` for no limit."""
-        if not (self.separators and self.check_cuts.enabled):
+        if not (self.has_unproved_parts and self.check_cuts.enabled):
             return 0.0
         limit = self.time_limit if self.check_cuts.time_limit is None else self.check_cuts.time_limit
         return None if limit is None else 2 * limit

@@ -1,8 +1,8 @@
 """Settings of the search, its heuristics and the built-in cut families other than EFPS."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
+import bnc.settings.search
 from bnc import FirstOrderParameters, ModularCuts, RegionSearchParameters, Schedule
 
 
@@ -176,25 +176,9 @@ class HeuristicSettings:
 
 
 @dataclass(frozen=True)
-class SearchSettings:
-    """The branch-and-bound tree."""
+class SearchSettings(bnc.settings.search.SearchSettings):
+    """The branch-and-bound tree. Splitting needs `decomposition.enabled`."""
 
-    branching: Literal["reliability", "strong", "pseudocost", "most-fractional"] = "reliability"
-    """The branching rule."""
-    node_order: Literal["plunging", "best-bound", "depth-first"] = "plunging"
-    """Which open node is solved next."""
-    propagation: bool = True
-    """Tighten bounds from row activities."""
-    reduced_cost_fixing: bool = True
-    """Fix columns that cannot change in a better placement."""
-    restarts: bool = True
-    """Restart on a smaller model after much has been fixed, and without cuts if a large root stalls."""
-    restart_share: float = field(default=0.2, metadata={"minimum": 1e-6, "maximum": 1}, kw_only=True)
-    """The share of the columns that the root must have fixed."""
-    splitting: bool = True
-    """Solve the independent parts of a node one by one. Needs `decomposition.enabled`."""
-    split_share: float = field(default=0.1, metadata={"minimum": 0, "maximum": 1}, kw_only=True)
-    """The share of the fractional columns that must lie outside the largest part."""
     exhaustion: bool = True
     """In the model `strong`, unless `node_limit` is 1: where few PMUs suffice, try all smaller placements."""
     exhaustion_placements: float = field(default=1e9, metadata={"minimum": 0}, kw_only=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import bnc
+from bnc.settings.obstacles import reason_against
 from cpds.config.schema import Config
 from cpds.config.switches import Obstacle, is_on, obstacles
 from cpds.heuristics.budget import BudgetedHeuristic
@@ -27,7 +28,7 @@ def heuristic_obstacles(formulation: Formulation, config: Config) -> Iterator[Ob
     else:
         reason = "zero injection does not reach heuristics.swaps_share"
         yield Obstacle("heuristics.swaps", reason, "heuristics.swaps_share")
-    if config.model != "strong" or (grid.costs and not is_large):
+    if reason_against("heuristics.diving_columns", obstacles(config)) or (grid.costs and not is_large):
         yield Obstacle(
             "heuristics.local_search_late heuristics.diving_columns", "there are costs, and no large part"
         )

@@ -54,17 +54,22 @@ class LocalSearch:
             found = layout.decode(incumbent)
             if calculate(grid, found).monitored.all():  # that of a split-off part need not
                 self._keep(found)
-        pmus = point.x[layout.s]
-        start = completed(grid, pmus, Layout.values(layout.watch, point.x))
+        has_layout = self._formulation.has_layout
+        if has_layout:
+            start = completed(grid, point.x[layout.s], Layout.values(layout.watch, point.x))
+        else:
+            rounded = layout.decode(point.x)
+            start = completed(
+                grid, np.where(grid.forbidden, 0.0, rounded.pmu), rounded.channel.astype(np.float64)
+            )
         if self._best is not None and (start is None or self._attempts % 3 == 0):
             start = self._best
         if start is None:
             return None
         steps = int(min(earned, _MAX_STEPS // length))
-        enough = math.ceil(dot(layout.objective, point.x[: layout.num_columns]) - 1e-6)
-        prices = site_prices(
-            layout, point, point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
-        )
+        enough = math.ceil(dot(self._formulation.model.objective, point.x) - 1e-6)
+        pull, push = point.rng.choice(_VALUE_PULLS), point.rng.choice(_REDUCED_COST_PUSHES)
+        prices = site_prices(layout, point, pull, push) if has_layout else np.zeros(grid.num_buses)
         placement, taken = improve(grid, start, prices, steps, enough, point.rng)
         self._steps += max(taken, min(wanted, steps))
         point.count_work(length * WORK_PER_STEP * taken + _WORK_PER_ATTEMPT + _WORK_PER_BUS * grid.num_buses)

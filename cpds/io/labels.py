@@ -8,9 +8,9 @@ import numpy as np
 
 from bnc.arrays import Bools
 from bnc.garbage import without_collections
+from bnc.text import csv_value
 from cpds.errors import InputError
 from cpds.instance import Instance
-from cpds.io.output import csv_value
 from cpds.io.text import quoted
 from cpds.io.values import whole_number
 from cpds.monitoring import Placement

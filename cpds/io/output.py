@@ -1,13 +1,10 @@
 """Writing files so that a reader sees the old content or the new, never half of it."""
 
-import csv
-import io
 import json
 import math
 import os
-import re
 import shutil
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +12,6 @@ from cpds.errors import InputError
 from cpds.io.text import FilePath
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
-
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def check_writable(path: FilePath, suffixes: Collection[str] = (), inputs: Iterable[object] = ()) -> None:
@@ -63,31 +58,6 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
-def csv_cell(value: object) -> str:
-    """The text of a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula.
-
-    Text that already looks guarded gets one more, so that `csv_value` can tell the two apart.
-    """
-    text = "" if value is None else str(value)
-    bare = text.lstrip("'")
-    risky = bare.startswith(("\t", "\r")) or bare.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{text}" if risky and not _NUMBER.fullmatch(bare) else text
-
-
-def csv_value(cell: str) -> str:
-    """The inverse of `csv_cell`."""
-    return cell[1:] if csv_cell(cell[1:]) == cell else cell
-
-
-def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
-    """A table with a header row. Missing values and `None` are empty cells."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(csv_cell, columns))
-    writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
-    return buffer.getvalue()
 
 
 def json_text(data: Mapping[str, Any]) -> str:

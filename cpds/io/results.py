@@ -8,8 +8,9 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
+from bnc.text import csv_text
 from cpds.errors import InputError
-from cpds.io.output import PICTURE_SUFFIXES, check_writable, csv_text, json_text, write_atomically
+from cpds.io.output import PICTURE_SUFFIXES, check_writable, json_text, write_atomically
 from cpds.io.text import FilePath, decode, naming, parse_json, quoted, read_bytes, read_text
 from cpds.result import COSTS_VERSION, FORMAT_VERSION, Result
 

@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from bnc.text import printable as printable
+from bnc.text import quoted as quoted
 from cpds.errors import InputError
 from cpds.io import limits
 
@@ -44,17 +46,6 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
-
-
-def quoted(value: object) -> str:
-    """A user's value for a message: short, and without control characters."""
-    text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def printable(text: object) -> str:
-    """A user's text without the control characters that would steer a terminal or break XML."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """A laboratory for cuts: LP points to look at and to replay, a test of validity, and models as files."""
 
+from bnc.lab.comparison import Comparison, Measurement
 from cpds.lab.auditing import Audit, Counterexample, audit
 from cpds.lab.canonical import canonical_points
-from cpds.lab.comparison import Comparison, Measurement
 from cpds.lab.exporting import Export, export
+from cpds.lab.optima import OptimaAudit
 from cpds.lab.points import Points, SavedPoint
 from cpds.lab.recording import record
 from cpds.lab.replaying import replay
@@ -18,6 +19,7 @@ __all__ = [
     "Export",
     "GridRoot",
     "Measurement",
+    "OptimaAudit",
     "Points",
     "SavedPoint",
     "audit",

@@ -10,19 +10,21 @@ import bnc
 from bnc.arrays import Floats
 from bnc.tolerances import MIN_VIOLATION
 from cpds.config import Config, make_config
+from cpds.config.presets import is_own
 from cpds.errors import InputError
 from cpds.instance import Instance
-from cpds.io.labels import labelled, labels_of
+from cpds.io.labels import labelled
 from cpds.lab.canonical import TooManyPoints, canonical_points
+from cpds.lab.optima import OptimaAudit, audit_optima
 from cpds.lab.separators import Contender, contender
+from cpds.lab.small_grids import described, random_grid, simpler
 from cpds.layout import Layout
-from cpds.models import build
+from cpds.models import Formulation, build
 from cpds.plugins.guard import TOLERANCE, Guard, explain, naming_bad_rows
 from cpds.solving.pipeline import whole_number
 
-_FLAGS = ("monitored", "installed", "forbidden", "zero_injection")
 _OBJECTIVES, _OBJECTIVES_TO_SHRINK, _ROUNDS = 3, 8, 3
-_MAX_POINTS = 20_000
+_MAX_POINTS, _MAX_ENCODED = 20_000, 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +43,10 @@ class Counterexample:
 
     def __str__(self) -> str:
         layout, grid = self.layout, self.layout.instance
-        labels = grid.labels
-        facts: dict[str, list[Any]] = {
-            "lines": [f"{labels[u]}-{labels[v]}" for u, v in _lines(grid).tolist()],
-            "channels": [f"{bus}={count}" for bus, count in zip(labels, grid.capacity, strict=True)],
-            **{flag.replace("_", " "): labels_of(grid, getattr(grid, flag)) for flag in _FLAGS},
-            "PMUs": [
-                f"{bus} watches {to}" if to else bus
-                for bus, to in labelled(grid, layout.decode(self.x)).items()
-            ],
-            "propagations": [layout.name(j) for j in np.flatnonzero(self.x).tolist() if j >= layout.first_y],
-        }
-        lines = [
-            f"  {name}: {('; ' if name == 'PMUs' else ', ').join(map(str, items))}"
-            for name, items in facts.items()
-            if items
-        ]
+        placement = labelled(grid, layout.decode(self.x))
+        pmus = [f"{bus} watches {to}" if to else bus for bus, to in placement.items()]
+        propagations = [layout.name(j) for j in layout.y[layout.values(layout.y, self.x) > 0].tolist()]
+        lines = described(grid, PMUs=pmus, propagations=propagations)
         return "\n".join([explain(self.separator, layout, self.cut, self.x), *lines])
 
 
@@ -68,7 +58,7 @@ class Audit:
     graphs: int
     """Tried before the first failure, or in all."""
     cuts: int
-    counterexample: Counterexample | None
+    counterexample: Counterexample | None = field(repr=False)
 
     @property
     def passed(self) -> bool:
@@ -84,24 +74,36 @@ class Audit:
 
 
 def audit(
-    separator: Any, *, model: str = "efps", graphs: int = 200, max_buses: int = 7, seed: int = 0
-) -> Audit:
+    separator: Any = None,
+    *,
+    reduction: Any = None,
+    model: Any = "efps",
+    graphs: int = 200,
+    max_buses: int = 7,
+    seed: int = 0,
+) -> Audit | OptimaAudit:
     """Test a separator, given as for `replay`, on seeded graphs of up to `max_buses` buses.
 
     Half of them have what reductions leave: monitored, installed and forbidden buses, and mixed capacities.
-    The separator sees LP optima of `model` under random objectives, and mixtures of those.
+    The separator sees LP optima of `model` under random objectives, and mixtures of those. Without a
+    separator, a `reduction` rule or a `model` of your own is held against the optima by enumeration.
     """
     graphs, seed = whole_number("graphs", graphs), whole_number("seed", seed)
     if not 2 <= whole_number("max_buses", max_buses) <= 12:
         raise InputError(f"max_buses must lie between 2 and 12, not {max_buses}")
     config = make_config({"model": model})
-    if config.model.startswith(("bri", "jov")):
-        raise InputError(
-            f"the time steps of {model} are not enumerated: audit with efps, which has the other columns"
+    if separator is None or reduction is not None:
+        if separator is not None or not (reduction is not None or is_own(config.model)):
+            raise InputError("audit one thing: a separator, a reduction rule, or a model of your own")
+        return audit_optima(
+            config if reduction is None else make_config({"plugins.reductions": [reduction]}),
+            graphs,
+            max_buses,
+            seed,
         )
     trial, tried = _Trial(contender(separator), config, seed), 0
     for number in range(graphs):
-        grid = _random_grid(np.random.default_rng([seed, number]), max_buses, is_plain=number % 2 == 0)
+        grid = random_grid(np.random.default_rng([seed, number]), max_buses, is_plain=number % 2 == 0)
         try:
             failure = trial.run(grid, _OBJECTIVES, number)
         except TooManyPoints:
@@ -122,7 +124,7 @@ class _Trial:
     def run(self, grid: Instance, objectives: int, number: int) -> Counterexample | None:
         formulation, name = build(grid, self.config), self.contender.name
         layout, model = formulation.layout, formulation.model
-        canonical = canonical_points(layout, _MAX_POINTS).T.astype(np.float64, order="C")
+        canonical = _canonical(formulation)
         if not canonical.size:
             return None
         guard = Guard(naming_bad_rows(name, self.contender.make, layout), name, layout, model.num_columns)
@@ -135,6 +137,18 @@ class _Trial:
                 row, witness = wrong[simplest]
                 return Counterexample(name, layout, cuts.take(np.array([row])), canonical[:, witness], point)
         return None
+
+
+def _canonical(formulation: Formulation) -> Floats:
+    """One column for each point. Time steps and other further columns are as `encode` sets them."""
+    layout = formulation.layout if formulation.has_layout else Layout.of(formulation.layout.instance)
+    points = canonical_points(layout, _MAX_POINTS).astype(np.float64)
+    if len(points) and (formulation.model.num_columns > layout.num_columns or not formulation.has_layout):
+        placements = np.unique(np.where(np.arange(layout.num_columns) < layout.first_y, points, 0), axis=0)
+        if len(placements) > _MAX_ENCODED:
+            raise TooManyPoints("too many placements to encode one by one")
+        points = np.array([formulation.encode(layout.decode(x)) for x in placements])
+    return np.ascontiguousarray(points.T)
 
 
 def _calls(
@@ -162,58 +176,11 @@ def _calls(
         yield x, guard.vet(guard.call(mixture), mixture)[0]
 
 
-def _random_grid(rng: np.random.Generator, max_buses: int, is_plain: bool) -> Instance:
-    count = int(rng.integers(max(2, max_buses - 3), max_buses + 1))
-    tree = [(bus, rng.integers(bus)) for bus in range(1, count)]
-    lines = np.concatenate([tree, rng.integers(count, size=(rng.integers(count), 2))])
-    zero_injection = rng.random(count) < rng.choice([0.4, 0.7, 1.0])
-    site, special = rng.random(count), 0.0 if is_plain else 0.15
-    grid = Instance.from_edges(
-        count,
-        lines,
-        zero_injection,
-        capacity=np.where(rng.random(count) < 2 * special, rng.integers(3, size=count), -1),
-        monitored=rng.random(count) < special,
-        installed=site < special / 2,
-        forbidden=site > 1 - special,
-        labels=range(1, count + 1),
-    )
-    return grid.with_k([0, 1, 2, None][rng.integers(4)])
-
-
 def _shrunk(failure: Counterexample, trial: _Trial, number: int) -> Counterexample:
-    for grid in _simpler(failure.layout.instance):
+    for grid in simpler(failure.layout.instance):
         try:
             if smaller := trial.run(grid, _OBJECTIVES_TO_SHRINK, number):
                 return _shrunk(smaller, trial, number)
         except TooManyPoints:
             continue
     return failure
-
-
-def _simpler(grid: Instance) -> Iterator[Instance]:
-    """With a bus dropped or merged into a neighbour, a line dropped, or one property less."""
-    lines, everything = _lines(grid), np.arange(grid.num_buses)
-    for bus in everything if grid.num_buses > 1 else ():
-        yield _rebuilt(grid, everything != bus, lines)
-    for kept, merged in (*lines, *lines[:, ::-1]):
-        yield _rebuilt(grid, everything != merged, np.where(lines == merged, kept, lines))
-    for line in range(len(lines)):
-        yield _rebuilt(grid, everything >= 0, np.delete(lines, line, axis=0))
-    for name in (*_FLAGS, "capacity"):
-        for bus in np.flatnonzero(getattr(grid, name)):
-            values = getattr(grid, name).copy()
-            values[bus] = int(values[bus]) - 1
-            yield replace(grid, **{name: values})
-
-
-def _rebuilt(grid: Instance, kept: np.ndarray, lines: np.ndarray) -> Instance:
-    count, number = int(kept.sum()), np.cumsum(kept) - 1
-    per_bus = {name: getattr(grid, name)[kept] for name in (*_FLAGS, "capacity")}
-    return Instance.from_edges(
-        count, number[lines[kept[lines].all(axis=1)]], labels=range(1, count + 1), **per_bus
-    )
-
-
-def _lines(grid: Instance) -> np.ndarray:
-    return np.column_stack([grid.tails, grid.indices])[grid.tails < grid.indices]

@@ -91,7 +91,7 @@ def check_model_path(path: FilePath, inputs: Sequence[object] = ()) -> None:
 def _roots(plan: Plan, config: Config) -> list[bnc.Result | None]:
     config = make_config(config, _CUTS_ALONE)
     for batch in plan.batches:
-        batch.placement = None
+        batch.placement = batch.hint = None
     limits = Limits(config.time_limit, config.work_limit)
     search(plan, config, limits, Progress(limits), Hooks())
     return [batch.results[-1] if batch.results else None for batch in plan.batches]
@@ -99,12 +99,16 @@ def _roots(plan: Plan, config: Config) -> list[bnc.Result | None]:
 
 def _is_complete(formulation: Formulation) -> bool:
     """Without propagations, the covering rows say it all."""
-    return "covering" in formulation.families and not (formulation.layout.y >= 0).any()
+    return (
+        "covering" in formulation.families
+        and not formulation.objections
+        and not (formulation.layout.y >= 0).any()
+    )
 
 
 def _named(formulation: Formulation, root: bnc.Result | None) -> bnc.Model:
-    model, layout = formulation.model, formulation.layout
-    names = [layout.name(column) for column in range(model.num_columns)]
+    model = formulation.model
+    names = [formulation.name(column) for column in range(model.num_columns)]
     if root is None or root.root_box is None:
         return model.replace(names=names, row_names=row_names(formulation))
     return model.replace(
@@ -112,7 +116,7 @@ def _named(formulation: Formulation, root: bnc.Result | None) -> bnc.Model:
         lower=root.root_box[0],
         upper=root.root_box[1],
         names=names,
-        row_names=row_names(formulation) + cut_names(layout, root.cuts, root.cut_families),
+        row_names=row_names(formulation) + cut_names(formulation, root.cuts, root.cut_families),
     )
 
 

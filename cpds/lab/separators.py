@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any
 
 import bnc
+from bnc.settings.loading import load_target, plugin_factory
+from bnc.settings.targets import unwrapped
 from cpds.config import make_config, parse_setting
 from cpds.config.schema import Config
 from cpds.config.switches import GENERIC_FAMILIES, GRID_FAMILIES, families, section_of_family
-from cpds.config.targets import unwrapped
 from cpds.errors import InputError
 from cpds.io.text import quoted
 from cpds.layout import Layout
-from cpds.plugins.loading import load_target, plugin_factory
 from cpds.separation.registry import separator
 
 BUILT_IN = (*GRID_FAMILIES, *GENERIC_FAMILIES)
@@ -36,7 +36,7 @@ def built_in(name: str, layout: Layout, **settings: Any) -> bnc.Separator:
 @dataclass(frozen=True)
 class Contender:
     name: str
-    make: Callable[[Layout], bnc.Separator]
+    make: Callable[[Any], bnc.Separator]
     is_built_in: bool = False
 
 

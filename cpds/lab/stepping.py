@@ -71,7 +71,7 @@ class GridRoot:
         self._own_families = {entry.title for entry in config.separators}
         (limits := Limits(config.time_limit, config.work_limit)).spend(plan.work)
         solver, _ = search.set_up(formulation, config, limits.portion(1), HelperThreads())
-        self._root = solver.open_root(start=formulation.encode(batch.placement) if batch.placement else None)
+        self._root = solver.open_root(start=batch.start(formulation))
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("point", "cuts", "drop", "solve", "step", "close"):
@@ -130,8 +130,8 @@ class GridRoot:
         limits.spend(plan.work + result.work, result.seconds - limits.seconds)
         if result.status == "interrupted":
             limits.interrupt.set()
-        check = CutCheck(plan.batches, config, limits)
-        plan.batches[0].record(result, self.layout)
+        check = CutCheck(plan, config, limits)
+        plan.batches[0].record(result, formulation)
         for name in sorted(self._own_families):
             check.add_unchecked(name, result.cuts.take(np.isin(result.cut_families, name)), formulation, 0)
         check.confirm()

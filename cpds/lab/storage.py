@@ -14,15 +14,17 @@ import numpy as np
 
 import bnc
 from bnc import check_rows
-from cpds.config import make_config
+from cpds.config import make_config, presets
 from cpds.costs import Costs
 from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.io.output import check_writable, json_text, write_atomically
 from cpds.io.text import FilePath, naming, quoted
 from cpds.lab.points import Points, SavedLp, SavedPoint
+from cpds.layout import Layout
 from cpds.models import Formulation, build
 from cpds.reductions import GadgetBus
+from cpds.result import variant_of
 
 FORMAT, FORMAT_VERSION, SUFFIX = "cpds points", 1, ".npz"
 _PER_BUS = [
@@ -33,6 +35,7 @@ _PER_COLUMN = {
     **dict.fromkeys(("objective", "lower", "upper", "global_lower", "global_upper"), np.float64),
     **{"integer": np.bool_, "basic_columns": np.bool_, "priority": np.int64},
 }
+_OF_LAYOUT = ("s", "w", "y", "watch", "limited")
 _PER_ROW = {"duals": np.float64, "basic_rows": np.bool_}
 
 
@@ -41,13 +44,14 @@ def write_points(points: Points, path: FilePath) -> None:
     check_writable(path, [SUFFIX])
     arrays = _Arrays()
     parts = {point.part: point.formulation for point in points}
+    is_own = presets.is_own(points.config.get("model", "")) or bool(variant_of(points.config))
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "k": points.k,
         "config": points.config,
         "network": points.network,
-        "parts": {part: _packed_part(formulation, arrays) for part, formulation in parts.items()},
+        "parts": {part: _packed_part(formulation, arrays, is_own) for part, formulation in parts.items()},
         "points": [_packed_point(point, arrays) for point in points],
     }
     buffer = io.BytesIO()
@@ -90,16 +94,25 @@ class _Arrays(dict[str, Any]):
         return {name: self.add(getattr(source, name)) for name in names}
 
 
-def _packed_part(formulation: Formulation, arrays: _Arrays) -> dict[str, Any]:
-    grid = formulation.layout.instance
-    return {
-        "labels": [
-            [bus.number, str(bus.near)] if isinstance(bus, GadgetBus) else str(bus) for bus in grid.labels
-        ],
-        "arcs": arrays.add(np.column_stack([grid.tails, grid.indices])),
-        "buses": arrays.add_from(grid, _PER_BUS),
-        "columns": arrays.add(formulation.layout.ends),
-    } | ({"prices": arrays.add(grid.prices), "unit": str(grid.unit)} if grid.costs else {})
+def _packed_part(formulation: Formulation, arrays: _Arrays, is_own: bool) -> dict[str, Any]:
+    """A model that `is_own` could not be built again without running the user's code."""
+    layout, grid = formulation.layout, formulation.layout.instance
+    own = {
+        "layout": arrays.add_from(layout, _OF_LAYOUT) | {"num_columns": layout.num_columns},
+        "names": [formulation.name(column) for column in range(formulation.model.num_columns * is_own)],
+    }
+    return (
+        (own if is_own else {})
+        | {
+            "labels": [
+                [bus.number, str(bus.near)] if isinstance(bus, GadgetBus) else str(bus) for bus in grid.labels
+            ],
+            "arcs": arrays.add(np.column_stack([grid.tails, grid.indices])),
+            "buses": arrays.add_from(grid, _PER_BUS),
+            "columns": arrays.add(formulation.layout.ends),
+        }
+        | ({"prices": arrays.add(grid.prices), "unit": str(grid.unit)} if grid.costs else {})
+    )
 
 
 def _packed_point(point: SavedPoint, arrays: _Arrays) -> dict[str, Any]:
@@ -138,10 +151,35 @@ def _part(entry: Mapping[str, Any], arrays: Any, model: str) -> Formulation:
         if prices.shape != grid.prices.shape:
             raise ValueError(f"prices does not have {len(grid.prices)} values")
         grid = replace(grid, costs=Costs(prices, Fraction(entry["unit"]), {}))
+    if "layout" in entry or presets.is_own(model):
+        return _stand_in(grid, entry, arrays)
     formulation = build(grid, make_config({"model": model}))
     if not np.array_equal(formulation.layout.ends, arrays[entry["columns"]]):
         raise ValueError(f"its columns are not those of the model {model}")
     return formulation
+
+
+def _stand_in(grid: Instance, entry: Mapping[str, Any], arrays: Any) -> Formulation:
+    """It has the columns' meanings, but neither the lazy constraints nor a way to check cuts."""
+    names, count = list(map(str, entry["names"])), int(entry["layout"]["num_columns"])
+    s, w, y, watch, limited = (arrays[entry["layout"][name]].astype(np.int64) for name in _OF_LAYOUT)
+    is_sized = (
+        s.shape == limited.shape == (grid.num_buses,)
+        and w.shape == y.shape == watch.shape == grid.indices.shape
+    )
+    if not (
+        is_sized
+        and count <= len(names)
+        and all(((own >= -1) & (own < count)).all() for own in (s, w, y, watch))
+    ):
+        raise ValueError("a layout does not fit its grid")
+    model, layout = (
+        bnc.Model(np.zeros(len(names)), names=names),
+        Layout(grid, s, w, y, limited > 0, watch, count),
+    )
+    made = Formulation(layout, model, {}, layout.encode)
+    made = made if (s >= 0).all() else Formulation.of(grid, model, layout.encode, layout.decode)
+    return replace(made, objections=lambda _: ["those that were not saved"])
 
 
 def _point(entry: Mapping[str, Any], arrays: Any, formulation: Formulation) -> SavedPoint:

@@ -1,6 +1,7 @@
 """FPS-IP, EFPS-IP and FORT-IP: the models whose exponential family is added as it is violated."""
 
 from cpds.config.models import FormulationSettings
+from cpds.config.schema import Config
 from cpds.instance import Instance
 from cpds.layout import Layout
 from cpds.models.families import basic_rows, binary_formulation, capacity_rows, optional_rows
@@ -9,17 +10,17 @@ from cpds.separation.forts import FortConstraints
 from cpds.separation.lazy import CycleConstraints
 
 
-def fps(instance: Instance, settings: FormulationSettings) -> Formulation:
-    return _cycle_model(instance, settings, extended=False)
+def fps(instance: Instance, config: Config) -> Formulation:
+    return _cycle_model(instance, config.formulation, extended=False)
 
 
-def efps(instance: Instance, settings: FormulationSettings) -> Formulation:
-    return _cycle_model(instance, settings, extended=True)
+def efps(instance: Instance, config: Config) -> Formulation:
+    return _cycle_model(instance, config.formulation, extended=True)
 
 
-def fort(instance: Instance, settings: FormulationSettings) -> Formulation:
+def fort(instance: Instance, config: Config) -> Formulation:
     layout = Layout.of(instance, propagations=False, idle_channels=True)
-    rows = capacity_rows(layout) | optional_rows(layout, settings)
+    rows = capacity_rows(layout) | optional_rows(layout, config.formulation)
     return binary_formulation(layout, rows, {"lazy-fort": FortConstraints(layout)})
 
 

@@ -15,7 +15,9 @@ _BUSES_IN_NAME = 4
 def row_names(formulation: Formulation) -> list[str]:
     """Such as `covering[7]` or `link[12,7]`. Rows of one family on the same buses are numbered."""
     layout, names, first = formulation.layout, [], 0
-    labels = layout.instance.labels
+    labels, given = layout.instance.labels, formulation.model.row_names
+    if given is not None or sum(formulation.families.values()) != len(formulation.model.rows):
+        return numbered(given or [f"row{row}" for row in range(len(formulation.model.rows))])
     for family, count in formulation.families.items():
         rows = formulation.model.rows.take(np.arange(first, first + count))
         subjects = _subjects(family, rows, layout)
@@ -24,8 +26,9 @@ def row_names(formulation: Formulation) -> list[str]:
     return numbered(names)
 
 
-def cut_names(layout: Layout, cuts: Rows, families: Sequence[str]) -> list[str]:
+def cut_names(formulation: Formulation, cuts: Rows, families: Sequence[str]) -> list[str]:
     """Such as `cut_entry[7,12]`, after each cut's family and the first buses that it is about."""
+    layout = formulation.layout
     labels = layout.instance.labels
     return [
         f"cut_{family}[{','.join(str(labels[bus]) for bus in buses[:_BUSES_IN_NAME])}]"
@@ -40,8 +43,8 @@ def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
         yield from ([bus] for bus in buses.tolist())
         return
     for columns in np.split(rows.indices, rows.indptr[1:-1]) if len(rows) else ():
-        own = columns[columns < layout.num_columns]
-        steps = (columns[columns >= layout.num_columns] - layout.num_columns).tolist()
+        own, steps = columns[columns < len(layout.ends)], columns - layout.num_columns
+        steps = steps[(steps >= 0) & (steps < len(layout.s))].tolist()
         tail, head = layout.ends[own[-1]].tolist() if len(own) else (0, 0)
         match family:
             case "capacity" | "upgrade" | "outp" | "outgoing":
@@ -57,4 +60,4 @@ def _subjects(family: str, rows: Rows, layout: Layout) -> Iterator[list[int]]:
             case "order":
                 yield [tail, head, steps[0]]
             case _:
-                yield sorted({*layout.ends[own, 1].tolist(), *steps})
+                yield sorted({*layout.ends[own, 1].tolist(), *steps} - {-1})

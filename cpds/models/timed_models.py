@@ -10,7 +10,7 @@ import numpy as np
 import bnc
 from bnc import Rows
 from bnc.arrays import Floats, owners, pointers
-from cpds.config.models import FormulationSettings
+from cpds.config.schema import Config
 from cpds.instance import Instance
 from cpds.layout import Layout
 from cpds.models.families import (
@@ -29,13 +29,13 @@ from cpds.monitoring import Placement, calculate
 from cpds.precedence import imposed
 
 
-def bri(instance: Instance, settings: FormulationSettings) -> Formulation:
+def bri(instance: Instance, config: Config) -> Formulation:
     layout = Layout.of(instance, idle_channels=True)
     rows = basic_rows(layout) | {"order": _in_order(layout, instance.num_buses + 1)}
-    return _with_steps(layout, rows | optional_rows(layout, settings), first_step=0)
+    return _with_steps(layout, rows | optional_rows(layout, config.formulation), first_step=0)
 
 
-def jov(instance: Instance, settings: FormulationSettings) -> Formulation:
+def jov(instance: Instance, config: Config) -> Formulation:
     layout = Layout.of(instance, idle_channels=True)
     big = instance.num_buses
     rows = {
@@ -46,7 +46,7 @@ def jov(instance: Instance, settings: FormulationSettings) -> Formulation:
         "order": _in_order(layout, big),
         "covering": _reached(layout, big),
     } | capacity_rows(layout)
-    return _with_steps(layout, rows | optional_rows(layout, settings), first_step=1)
+    return _with_steps(layout, rows | optional_rows(layout, config.formulation), first_step=1)
 
 
 def _in_order(layout: Layout, big: int) -> Rows:

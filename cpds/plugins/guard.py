@@ -75,7 +75,9 @@ def explain(name: str, layout: Layout, cut: bnc.Rows, x: Floats) -> str:
     )
 
 
-def naming_bad_rows(name: str, call: Callable[[Any], Answer], argument: Any) -> Answer:
+def naming_bad_rows(
+    name: str, call: Callable[[Any], Answer], argument: Any, role: str = "separator"
+) -> Answer:
     """`call(argument)`. Where `bnc.Rows` refuses what it is given, the error says by whom and where."""
     try:
         return call(argument)
@@ -85,7 +87,7 @@ def naming_bad_rows(name: str, call: Callable[[Any], Answer], argument: Any) -> 
         if outside[-1] is frames[-1]:
             raise
         frame, line = outside[-1]
-        raise InputError(f"separator {name}: {error} ({frame.f_code.co_filename}, line {line})") from error
+        raise InputError(f"{role} {name}: {error} ({frame.f_code.co_filename}, line {line})") from error
 
 
 class _WatchedLp:

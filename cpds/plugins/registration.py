@@ -10,6 +10,8 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Floats
+from bnc.settings.loading import METHODS, load_plugin
+from bnc.settings.setup import register
 from cpds.config import Config, user_entries
 from cpds.errors import InputError
 from cpds.io.labels import indexed
@@ -17,7 +19,6 @@ from cpds.io.text import naming, quoted, warn
 from cpds.models import Formulation
 from cpds.monitoring import Placement
 from cpds.plugins.guard import naming_bad_rows
-from cpds.plugins.loading import METHODS, load_plugin
 
 _WHY_IDLE = {
     "separator": "the search ended before its turn came at a fractional point",
@@ -38,7 +39,9 @@ GuardMaker = Callable[[bnc.Separator, str, Formulation, int], bnc.Separator]
 class UserPlugins:
     def __init__(self, config: Config, guarded: GuardMaker) -> None:
         self._entries = [
-            (role, entry, load_plugin(entry, role)) for role, entry in user_entries(vars(config))
+            (role, entry, load_plugin(entry, role))
+            for role, entry in user_entries(vars(config))
+            if role in METHODS
         ]
         self._config, self._guarded, self._called = config, guarded, set[int]()
 
@@ -55,23 +58,7 @@ class UserPlugins:
         if role == "separator":
             own = self._guarded(own, name, formulation, part)
         setattr(plugin, method, partial(self._call, index, getattr(own, method), formulation))
-        match role:
-            case "separator":
-                solver.add_separator(plugin, entry, name=name)
-            case "heuristic":
-                solver.add_heuristic(plugin, bnc.Schedule(entry.every, entry.max_depth), name=name)
-            case "branching rule":
-                solver.set_branching(plugin, name=name)
-            case "node order":
-                solver.set_node_order(plugin, name=name)
-            case "selector":
-                solver.set_selector(plugin, name=name)
-            case "stopping rule":
-                solver.set_stopping(plugin, name=name)
-            case "removal rule":
-                solver.set_removal(plugin, name=name)
-            case "observer":
-                solver.add_observer(plugin)
+        register(solver, role, entry, plugin)
 
     def warn_of_idle(self, has_parts: bool) -> None:
         unsearched = "nothing was left to search"

@@ -33,16 +33,21 @@ def lasting_numbers(instance: Instance, steps: Sequence[Step]) -> list[Ints]:
     return numbers
 
 
-def final_labels(instance: Instance, steps: Sequence[Step]) -> list[Hashable]:
+def final_labels(instance: Instance, steps: Sequence[Step], has_gadgets: bool = False) -> list[Hashable]:
     """Of the buses that the last step leaves."""
     count, labels = instance.num_buses, instance.labels
     near = np.arange(count)
+    first = (
+        1 + max((own.number for own in labels if isinstance(own, GadgetBus)), default=-1)
+        if has_gadgets
+        else 0
+    )
     for step in steps:
         sources = step.kept
         if isinstance(swaps := step.record, Swaps):
             sources = np.concatenate([sources, swaps.pieces[swaps.replaced[swaps.gadget_of_bus], FIRST]])
         near = near[sources]
     return [
-        labels[bus] if number < count else GadgetBus(number - count, labels[bus])
+        labels[bus] if number < count else GadgetBus(first + number - count, labels[bus])
         for number, bus in zip(lasting_numbers(instance, steps)[-1].tolist(), near.tolist(), strict=True)
     ]

@@ -10,14 +10,17 @@ import numpy as np
 from bnc.arrays import Ints
 from cpds.config.presolve import ReductionSettings
 from cpds.config.schema import Config
+from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.reductions.components import Components
 from cpds.reductions.local import apply_rules
 from cpds.reductions.naming import final_labels
+from cpds.reductions.own import first_reduction
 from cpds.reductions.pieces.substitution import replace_pieces
 from cpds.reductions.step import ShouldStop, Step, never
 
+_MAX_OWN_STEPS = 10_000
 _MAX_LEFT = 0.95  # a round that leaves more of the buses is the last, which keeps the total work linear
 
 
@@ -39,19 +42,36 @@ class Simplified:
 def simplify(instance: Instance, config: Config, should_stop: ShouldStop = never) -> Simplified:
     """`instance` needs all its capacities set. If it is infeasible, so is some part.
 
-    Once `should_stop` says so, the parts are whatever is left by then.
+    Once `should_stop` says so, the parts are whatever is left by then. After each step of a user's
+    rule, the built-in ones have another turn.
     """
-    steps = _reduce(instance, config.reductions, should_stop) if config.reductions.enabled else []
-    reduced = replace(steps[-1].instance, labels=final_labels(instance, steps)) if steps else instance
-    components = Components.of(reduced) if config.decomposition.enabled else Components.whole(reduced)
+    is_plain = not config.plugins.constraints  # no rule knows what constraints ask of a placement
+    steps, counts, offset, reduced = list[Step](), Counter[str](), 0, instance
+    lifts: list[Callable[[Placement], Placement]] = []
+    for _ in range(_MAX_OWN_STEPS):
+        if is_plain and config.reductions.enabled:
+            own = _reduce(reduced, config.reductions, should_stop)
+            reduced = replace(own[-1].instance, labels=final_labels(reduced, own, has_gadgets=bool(steps)))
+            steps, lifts = steps + own, lifts + [step.lift for step in own]
+        if not (is_plain and (found := first_reduction(reduced, config.plugins.reductions))):
+            break
+        counts[found[0]] += 1
+        reduced, offset, lifts = found[1].instance, offset + found[1].offset, [*lifts, found[1].lift]
+        if should_stop():
+            break
+    else:
+        name = counts.most_common(1)[0][0]
+        raise InputError(f"reduction rule {name} does not end: it must return None once it changes nothing")
+    is_split = is_plain and config.decomposition.enabled
+    components = Components.of(reduced) if is_split else Components.whole(reduced)
 
     def lift(placements: Sequence[Placement]) -> Placement:
         placement = components.join(placements)
-        for step in reversed(steps):
-            placement = step.lift(placement)
+        for own in reversed(lifts):
+            placement = own(placement)
         return placement
 
-    offset = sum(step.offset for step in steps)
+    offset += sum(step.offset for step in steps)
     stats = {
         "buses_before": instance.num_buses,
         "buses_after": reduced.num_buses,
@@ -60,7 +80,7 @@ def simplify(instance: Instance, config: Config, should_stop: ShouldStop = never
         "cost_decided" if instance.costs else "pmus_decided": instance.amount(offset + reduced.certain_cost),
         "parts": len(components.parts),
         "largest_part": max((part.num_buses for part in components.parts), default=0),
-        "rules_fired": dict(sum((step.counts for step in steps), Counter())),
+        "rules_fired": dict(sum((step.counts for step in steps), counts)),
     }
     return Simplified(components.parts, offset, lift, stats, steps, components.buses)
 

@@ -34,6 +34,8 @@ def cautions(
         f"The baseline {baseline} separates at fractional points ({fractional} rows), so it is not the "
         "paper's "
         'method. For that, set setup = "paper".': fractional and len(study.configs) > 1,
+        "The configurations solve different problems, as some have constraints of their own. "
+        "Optima and root gaps are those of the plain problem.": study.is_foreign.any(),
         "The runs have different time limits.": len({run.time_limit for run in runs}) > 1,
         "The runs have different work limits.": len({run.work_limit for run in runs}) > 1,
         "The runs come from different processors.": len({d["machine"].get("processor") for d in details}) > 1,

@@ -8,10 +8,21 @@ from cpds.campaign.run import Run, k_text
 from cpds.report.study import Case, Known
 
 TOLERANCE = 1e-4
+_RELATIVE = 1e-7  # for models with continuous columns
 
 
 def contradictions(runs: Sequence[Run], known: Mapping[Case, Known] | None = None) -> list[str]:
-    """A placement stays valid with more channels, so each lower bound is also held against smaller k."""
+    """A placement stays valid with more channels, so each lower bound is also held against smaller k.
+
+    That need not be so under the user's constraints, whose runs are held only against their like.
+    """
+    groups: dict[object, list[Run]] = defaultdict(list)
+    for run in runs:
+        groups[run.variant and (run.variant, run.k)].append(run)
+    return [text for variant, own in groups.items() for text in _within(own, None if variant else known)]
+
+
+def _within(runs: Sequence[Run], known: Mapping[Case, Known] | None) -> list[str]:
     lower: dict[Case, list[tuple[float, str]]] = defaultdict(list)
     upper: dict[str, dict[int | None, tuple[float, str]]] = defaultdict(dict)
 
@@ -37,7 +48,7 @@ def contradictions(runs: Sequence[Run], known: Mapping[Case, Known] | None = Non
             rivals, key=lambda rival: (rival[0], rival[2] != case.k), default=(math.inf, "", 0)
         )
         for low, claimant in claims_of_case:
-            if low > high + TOLERANCE:
+            if low > high + TOLERANCE + _RELATIVE * min(abs(high), 1e12):
                 claim = "infeasibility" if low == math.inf else f"at least {low:g}"
                 where = "" if k == case.k else f" with k = {k_text(k)}"
                 found.append(f"{case}: {claimant} claims {claim}, but {finder} has {high:g}{where}")

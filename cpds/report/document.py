@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import matplotlib
 
+from bnc.text import html_table
 from cpds.config.layers import flattened
 from cpds.errors import InputError
 from cpds.io.output import write_atomically
@@ -34,12 +35,17 @@ _FIGURES = (
 @dataclass(frozen=True)
 class Report:
     page: Path
-    tables: dict[str, Table]
-    contradictions: list[str]
-    cautions: list[str]
+    tables: dict[str, Table] = field(repr=False)
+    contradictions: list[str] = field(repr=False)
+    cautions: list[str] = field(repr=False)
     is_root_study: bool = False
-    verdicts: list[str] = field(default_factory=list)
+    verdicts: list[str] = field(default_factory=list, repr=False)
     """For each challenger, whether it is faster than the baseline. A root study has none."""
+
+    def _repr_html_(self) -> str:
+        said = {"CONTRADICTION": self.contradictions[:10], "verdict": self.verdicts, "note": self.cautions}
+        lines = [(kind, text) for kind, texts in said.items() for text in texts] + [("page", self.page)]
+        return html_table(lines) + self.tables["root" if self.is_root_study else "summary"]._repr_html_()
 
 
 def write_report(

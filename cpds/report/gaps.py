@@ -26,7 +26,9 @@ class RootGaps:
     def __init__(self, study: Study, start: Floats | None = None, ends_at_proof: bool = False) -> None:
         """With `ends_at_proof`, a root that proves the optimum has closed its whole gap."""
         self.study, self.ends_at_proof = study, ends_at_proof
-        self.first, reported = study.values("lp_bound"), study.values("root_bound")
+        self.first, reported = (
+            np.where(study.is_foreign, np.nan, study.values(name)) for name in ("lp_bound", "root_bound")
+        )
         self.start: Floats = np.fmin.reduce(self.first) if start is None else start
         # A run that failed before its root ended closed nothing. Some solvers never report a root.
         self.has_roots: Bools = np.isfinite(reported).sum(axis=1) > 0
@@ -34,8 +36,10 @@ class RootGaps:
         self.counts: Bools = study.proved if study.proved.any() else np.ones_like(study.proved)
         """The slots that enter means. A mere placement is a reference only if there is no better one."""
         self.gap: Floats = np.where(study.best - self.start > NO_GAP, study.best - self.start, np.nan)
-        self.reaches: Bools = (self.bound > study.best - 1 + NO_GAP) & (study.lower >= study.best)
-        """Rounded up, the bound is the optimum. The run must say so too, as costs can have finer steps."""
+        has_whole_steps = bool(study.buses) and not study.digits
+        is_close = (self.bound > study.best - 1 + NO_GAP) & (has_whole_steps | ~(study.values("nodes") > 1))
+        self.reaches: Bools = is_close & (study.lower >= study.best)
+        """Rounded up, the bound is the optimum. Where steps can be finer than 1, the root must say so."""
         self.closed = self.share((self.merit if ends_at_proof else self.bound) - self.start)
 
     def share(self, gain: Floats) -> Floats:

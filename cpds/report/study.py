@@ -64,6 +64,10 @@ class Study:
         case_number = {case: number for number, case in enumerate(self.cases)}
         self.case_of = np.array([case_number[case] for case, _ in complete])
         self.network_of = np.array([self.networks.index(case.network) for case in self.cases])[self.case_of]
+        variants = {run.variant for row in self.runs for run in row}
+        self.variant = variants.pop() if len(variants) == 1 else ""
+        """The problem whose optima the report knows: the plain one, unless all runs share constraints."""
+        self.is_foreign: Bools = np.array([[run.variant != self.variant for run in row] for row in self.runs])
         self.solved: Bools = self.values("solved") == 1
         self.time = self._charged_time()
         self.lower = np.nan_to_num(self.values("lower_bound"))
@@ -71,7 +75,7 @@ class Study:
         self.gap = self._gaps()
         self.first_slots: Ints = np.unique(self.case_of, return_index=True)[1]
         self.best_bound, self.best = self._best_known()[:, self.case_of]
-        self.proved: Bools = self.best_bound >= self.best
+        self.proved: Bools = self.best_bound >= self.best - 1e-9 * np.abs(self.best)
 
     @property
     def stops_at_root(self) -> bool:
@@ -131,16 +135,19 @@ class Study:
         return np.where(np.isnan(objective), np.maximum(self.values("buses"), self.lower), objective)
 
     def _gaps(self) -> Floats:
-        gap = np.nan_to_num(100 * (self.upper - self.lower) / np.maximum(self.upper, 1), nan=100)
+        gap = np.nan_to_num(100 * (self.upper - self.lower) / np.maximum(np.abs(self.upper), 1), nan=100)
         return np.where(self.solved, 0.0, gap)
 
     def _best_known(self) -> Floats:
         """The highest lower bound and the lowest upper bound of each case, from any source."""
-        found = defaultdict(list, {case: [bounds] for case, bounds in self.known.items()})
+        found = defaultdict(list, {case: [bounds] for case, bounds in self.known.items() if not self.variant})
         for run in (*self.all_runs, *self.references):
-            found[Case(run.network, run.k)].append(Known(run.lower_bound, run.objective))
+            own = Known(run.lower_bound, run.objective) if run.variant == self.variant else Known(None, None)
+            found[Case(run.network, run.k)].append(own)
         claims = [np.array(found[case], np.float64).T for case in self.cases]
-        return np.array([(np.fmax.reduce(low, initial=0), np.fmin.reduce(high)) for low, high in claims]).T
+        return np.array(
+            [(np.nan_to_num(np.fmax.reduce(low)), np.fmin.reduce(high)) for low, high in claims]
+        ).T
 
 
 def _stops_at_root(runs: Sequence[Run]) -> bool:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from cpds.io.output import csv_text
+from bnc.text import csv_text, data_frame, html_table
 from cpds.io.text import printable
 from cpds.report import latex
 from cpds.report.statistics import Estimate
@@ -38,8 +38,8 @@ class Table:
     name: str
     """The stem of its files."""
     title: str
-    note: str
-    columns: Sequence[Column]
+    note: str = field(repr=False)
+    columns: Sequence[Column] = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -50,6 +50,17 @@ class Table:
 
     def to_csv(self) -> str:
         """Unrounded, with the ends of an interval in columns of their own."""
+        rows = self._rows()
+        return csv_text(list(rows[0]), rows)
+
+    def to_frame(self) -> Any:
+        """The same as a pandas DataFrame."""
+        return data_frame(self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(self.cells, [column.heading for column in self.columns], self.title)
+
+    def _rows(self) -> list[dict[str, Any]]:
         flat: dict[str, Sequence[Any]] = {}
         for column in self.columns:
             if isinstance(column.values[0], Estimate):
@@ -57,8 +68,7 @@ class Table:
                     flat[column.heading + suffix] = [getattr(value, part) for value in column.values]
             else:
                 flat[column.heading] = column.values
-        rows = ({name: _present(values[row]) for name, values in flat.items()} for row in range(len(self)))
-        return csv_text(list(flat), rows)
+        return [{name: _present(values[row]) for name, values in flat.items()} for row in range(len(self))]
 
     def to_text(self) -> str:
         lines = [[column.heading for column in self.columns], *self.cells]

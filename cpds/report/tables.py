@@ -75,7 +75,10 @@ def _certified(study: Study) -> list[Column]:
 
 def instances(study: Study) -> Table:
     first_slot = study.first_slots
-    bound = np.maximum.reduceat(study.lower.max(axis=0), first_slot)
+    lower, upper = (
+        np.where(study.is_foreign, np.nan, own) for own in (study.lower, study.values("objective"))
+    )
+    bound = np.fmax.reduceat(np.fmax.reduce(lower), first_slot)
     return Table(
         "instances",
         "Instances",
@@ -86,7 +89,7 @@ def instances(study: Study) -> Table:
             Column("Bound", list(bound), study.digits),
             Column(
                 "Best",
-                list(np.fmin.reduceat(np.fmin.reduce(study.values("objective")), first_slot)),
+                list(np.fmin.reduceat(np.fmin.reduce(upper), first_slot)),
                 study.digits,
             ),
             *(

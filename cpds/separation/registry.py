@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import bnc
+from bnc.settings.loading import METHODS, load_plugin, load_target
 from cpds.config import Config, user_entries
+from cpds.config.presets import is_own
 from cpds.layout import Layout
-from cpds.plugins.loading import load_plugin
 from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
 from cpds.separation.fractional import CycleSeparator
@@ -53,4 +54,9 @@ def optional_separators(layout: Layout, config: Config) -> list[tuple[str, bnc.S
 def check_separators(config: Config) -> None:
     """Refuse a user's separator or other plug-in that cannot be loaded, before any work is done."""
     for role, entry in user_entries(vars(config)):
-        load_plugin(entry, role)
+        if role in METHODS:
+            load_plugin(entry, role)
+        else:
+            load_target(entry.target, role)
+    if is_own(config.model):
+        load_target(config.model, "formulation")

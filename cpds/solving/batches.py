@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import bnc
-from bnc.arrays import pointers
+from bnc.arrays import Floats, pointers
 from cpds.config.switches import Obstacle
+from cpds.errors import InputError
 from cpds.heuristics.local_search import completed
 from cpds.instance import Instance
-from cpds.layout import Layout
+from cpds.models import Formulation
 from cpds.monitoring import Placement
 
 
@@ -28,6 +29,8 @@ class Batch:
     """Columns and rows of its model."""
     obstacles: list[Obstacle] = field(default_factory=list)
     """The settings that do not apply to its model."""
+    hint: Placement | None = None
+    """One that may violate the user's constraints."""
 
     @property
     def is_cut_short(self) -> bool:
@@ -38,11 +41,18 @@ class Batch:
     def objective(self) -> float:
         return math.inf if self.placement is None else self.placement.cost(self.instance)
 
-    def record(self, result: bnc.Result, layout: Layout) -> None:
+    def start(self, formulation: Formulation) -> Floats | None:
+        placement = self.placement or self.hint
+        return None if placement is None else formulation.encode(placement)
+
+    def record(self, result: bnc.Result, formulation: Formulation) -> None:
         self.results.append(result)
         self.bound = max(self.bound, result.bound)
-        if result.x is not None and result.objective < self.objective:
-            self.placement = layout.decode(result.x)
+        if result.x is None or result.objective >= self.objective:
+            return
+        if formulation.objections and (broken := formulation.objections(result.x)):
+            raise InputError(f"constraint {broken[0]} accepted a placement in the search, and now refuses it")
+        self.placement = formulation.layout.decode(result.x)
 
 
 def make_batches(parts: Sequence[Instance], most_buses: int) -> list[Batch]:

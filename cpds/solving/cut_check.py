@@ -6,21 +6,23 @@ assumption about what the engine derives from a cut, or about what a separator d
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 import bnc
+from bnc.arrays import Floats
+from bnc.settings.plugins import UserPlugin
+from cpds.config.plugins import PluginSettings
 from cpds.config.schema import Config
-from cpds.errors import InvalidCutError
+from cpds.errors import InputError, InvalidCutError
 from cpds.instance import Instance
 from cpds.io.text import warn
 from cpds.models import Formulation
 from cpds.monitoring import Placement
 from cpds.plugins.guard import Guard
 from cpds.result import CutVerdict
-from cpds.solving.batches import Batch
 from cpds.solving.bounds import Totals, round_up
 from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
@@ -37,6 +39,7 @@ class Reference:
     instance: Instance
     placement: Placement | None = None
     bound: float = 0
+    constraints: tuple[UserPlugin, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -49,9 +52,10 @@ class Reference:
             if round_up(event.bound) >= min(enough, event.objective):
                 limits.stop.set()
 
-        plan = Plan.of(self.instance, config := Config(threads=threads), self.placement, limits.is_over)
+        config = Config(threads=threads, plugins=PluginSettings(constraints=self.constraints))
+        plan = Plan.of(self.instance, config, self.placement, limits.is_over)
         solve_batches(plan, config, limits, Hooks([Totals(plan, 0, stop_if_enough)]))
-        self.placement, self.bound = plan.best(), max(self.bound, plan.bound)
+        self.placement, self.bound = plan.best() or self.placement, max(self.bound, plan.bound)
 
 
 @dataclass
@@ -71,23 +75,26 @@ class _CutRecorder:
 
 
 class CutCheck:
-    def __init__(self, batches: Sequence[Batch], config: Config, limits: Limits) -> None:
-        self._batches, self._config, self._limits = batches, config, limits
-        self.is_on = bool(config.separators) and config.check_cuts.enabled
-        self.verdict: CutVerdict | None = "passed" if self.is_on else "off" if config.separators else None
-        self._references = [Reference(batch.instance, bound=batch.bound) for batch in batches]
+    def __init__(self, plan: Plan, config: Config, limits: Limits) -> None:
+        batches, constraints = plan.batches, config.plugins.constraints
+        self._plan, self._batches, self._config, self._limits = plan, batches, config, limits
+        self.is_on = config.has_unproved_parts and config.check_cuts.enabled
+        self.verdict: CutVerdict | None = (
+            "passed" if self.is_on else "off" if config.has_unproved_parts else None
+        )
+        self._references = [Reference(batch.instance, None, batch.bound, constraints) for batch in batches]
         self._recorders: list[list[_CutRecorder]] = [[] for _ in batches]
 
     def prepare(self, say: Callable[[str], None]) -> None:
-        if self.is_on and self._batches and not self._limits.stop.is_set():
+        if self.is_on and self._config.separators and self._batches and not self._limits.stop.is_set():
             say("solving with the default settings first, to check your cuts")
-            self._improve(dict.fromkeys(range(len(self._batches)), math.inf), FIRST_EFFORT)
+            self._improve([(reference, math.inf) for reference in self._references], FIRST_EFFORT)
 
     def guarded(
         self, separator: bnc.Separator, name: str, formulation: Formulation, part: int
     ) -> bnc.Separator:
         reference = self._references[part]
-        x = None if reference.placement is None else formulation.encode(reference.placement)
+        x = _point_of(reference.placement, formulation)
         guard = Guard(separator, name, formulation.layout, formulation.model.num_columns, x)
         if not self.is_on or reference.bound == reference.objective:
             return guard
@@ -106,25 +113,45 @@ class CutCheck:
         """Lower each batch's bound to what the default solver proves, or raise if it refutes it."""
         if not self.is_on:
             return
+        if self._plan.suspects:
+            self._confirm_whole()
+        else:
+            self._confirm_batches()
+        if self.verdict == "unproved":
+            warn(
+                f"the default solver did not confirm the bound that {self._plan.suspects or 'your cuts'} "
+                "gave, so a lower one is reported: raise check_cuts.time_limit, or set check_cuts=false if "
+                "you trust it"
+            )
+
+    def _confirm_whole(self) -> None:
+        """A wrong formulation or reduction rule is not confined to a batch."""
+        plan = self._plan
+        reference = Reference(plan.instance, constraints=self._config.plugins.constraints)
+        self._improve([(reference, plan.bound)], math.inf)
+        if reference.placement is not None and reference.objective < plan.bound:
+            names = " or ".join(
+                [plan.suspects, *(f"separator {own.title}" for own in self._config.separators)]
+            )
+            missed = reference.placement.worth(plan.instance)
+            raise InputError(
+                f"with {names}, the search missed a valid placement of {missed}: try `cpds audit`"
+            )
+        if reference.bound < plan.bound:
+            plan.confirmed_bound, self.verdict = reference.bound, "unproved"
+
+    def _confirm_batches(self) -> None:
         pairs = list(zip(self._batches, self._references, strict=True))
-        claims = {
-            i: batch.bound
-            for i, (batch, known) in enumerate(pairs)
-            if known.bound < batch.bound <= known.objective
-        }
-        self._improve(claims, math.inf)
+        self._improve(
+            [(own, batch.bound) for batch, own in pairs if own.bound < batch.bound <= own.objective], math.inf
+        )
         for part, (batch, reference) in enumerate(pairs):
             if reference.placement is not None:
                 self._refute(part, reference.placement)
             if batch.bound > reference.bound and any(entry.cuts for entry in self._recorders[part]):
                 batch.bound, self.verdict = reference.bound, "unproved"
-        if self.verdict == "unproved":
-            warn(
-                "the default solver did not confirm the bound that your cuts gave, so a lower one is "
-                "reported: raise check_cuts.time_limit, or set check_cuts=false if the cuts are valid"
-            )
 
-    def _improve(self, wanted_bounds: dict[int, float], most: float) -> None:
+    def _improve(self, wanted_bounds: list[tuple[Reference, float]], most: float) -> None:
         """Batches come from small to large, and each may use half of what is left; the last one all."""
         config, interrupt = self._config, self._limits.interrupt
         seconds = config.time_limit if config.check_cuts.time_limit is None else config.check_cuts.time_limit
@@ -135,17 +162,18 @@ class CutCheck:
         else:
             budget = Limits(seconds, min(config.work_limit, most))
         with self._limits.off_the_clock():
-            for part, enough in wanted_bounds.items():
-                limits = Limits(*budget.portion(1 if part == max(wanted_bounds) else 0.5), interrupt)
-                self._references[part].improve(limits, config.threads, enough)
+            for reference, enough in wanted_bounds:
+                limits = Limits(*budget.portion(1 if reference is wanted_bounds[-1][0] else 0.5), interrupt)
+                reference.improve(limits, config.threads, enough)
                 budget.spend(limits.work)
 
     def _refute(self, part: int, placement: Placement) -> None:
         batch = self._batches[part]
         is_missed = batch.bound > placement.cost(batch.instance)
         for entry in self._recorders[part]:
-            if is_missed or not entry.guard.reads_lp:
-                entry.guard.hold(bnc.Rows.stack(entry.cuts), entry.formulation.encode(placement))
+            x = _point_of(placement, entry.formulation)
+            if x is not None and (is_missed or not entry.guard.reads_lp):
+                entry.guard.hold(bnc.Rows.stack(entry.cuts), x)
         if is_missed:
             by_hand = (entry.guard.name for entry in self._recorders[part])
             names = " or ".join(
@@ -157,3 +185,9 @@ class CutCheck:
                 "cut invalid, or does the separator write to the layout, the point or its earlier rows?",
                 names,
             )
+
+
+def _point_of(placement: Placement | None, formulation: Formulation) -> Floats | None:
+    """The user's constraints may ask for other propagations, or other values of their own columns."""
+    x = None if placement is None else formulation.encode(placement)
+    return None if x is None or (formulation.objections and formulation.objections(x)) else x

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import EllipsisType
@@ -16,7 +17,7 @@ from bnc.lp import backend
 from cpds.config import Config, make_config, read_config, to_dict
 from cpds.config.switches import Obstacle, idle_settings, obstacles, overruled
 from cpds.costs import NO_CERTIFICATE
-from cpds.errors import InputError
+from cpds.errors import InputError, Interrupted
 from cpds.heuristics.greedy import attempt
 from cpds.instance import Instance
 from cpds.io import Loaded, labelled, load
@@ -58,6 +59,7 @@ def solve(
     lower_bound: float = 0,
     certificate: FilePath | None = None,
     log: bool = False,
+    raise_on_interrupt: bool = False,
     **settings: Any,
 ) -> Result:
     """Place the fewest PMUs of `k` channels (`None`: unlimited) that monitor every bus.
@@ -66,7 +68,8 @@ def solve(
     attribute `zero_injection`. `config` is a TOML file or a mapping, and `settings` such as
     `model="efps"` or `time_limit=60` override it. `start` is a known placement, a `Result` or a file of
     either, and `lower_bound` a bound that the caller vouches for. `certificate` is a zip archive to write a
-    proof of the bound to. With `log`, progress goes to standard error.
+    proof of the bound to. With `log`, progress goes to standard error. Ctrl-C returns the best result so
+    far; with `raise_on_interrupt`, it raises `Interrupted`, which holds that result and ends your script.
 
     With `types` such as `{1: 10, None: 25}` in place of `k`, or with `site_costs`, the total cost is least.
     """
@@ -84,7 +87,20 @@ def solve(
         site_costs=site_costs,
         **settings,
     )
-    return run(loaded, k, parameters, start=start, lower_bound=lower_bound, certificate=certificate, log=log)
+    stop = threading.Event()
+    result = run(
+        loaded,
+        k,
+        parameters,
+        start=start,
+        lower_bound=lower_bound,
+        certificate=certificate,
+        log=log,
+        interrupt=stop,
+    )
+    if raise_on_interrupt and stop.is_set():
+        raise Interrupted(result)
+    return result
 
 
 def prepare(
@@ -115,10 +131,14 @@ def run(
     certificate: FilePath | None = None,
     log: bool = False,
     attachments: Sequence[Attachment] = (),
+    interrupt: threading.Event | None = None,
 ) -> Result:
     instance = loaded.instance.with_k(k)
     known = None if start is None else read_start(instance, start)
-    known_bound, limits = _in_units(instance, lower_bound), Limits(config.time_limit, config.work_limit)
+    known_bound, limits = (
+        _in_units(instance, lower_bound),
+        Limits(config.time_limit, config.work_limit, interrupt),
+    )
     certifier = _certifier(certificate, instance, config, known_bound)
     hooks, progress = (
         Hooks(attachments, certifier and certifier.witness),
@@ -127,6 +147,8 @@ def run(
     with stop_on_interrupt(limits.interrupt):
         plan = None if len(unmonitorable(instance)) else Plan.of(instance, config, known, limits.is_over)
         records = {} if plan is None else search(plan, config, limits, progress, hooks, known_bound)
+        if plan and known and not plan.known and plan.batches[0].objective > known.cost(instance):
+            warn("the start placement was not used, as it was not seen to satisfy your constraints")
         return conclude(loaded, k, config, plan, limits, progress, records, known_bound, certifier)
 
 
@@ -145,7 +167,7 @@ def conclude(
     instance, stats = plan.instance if plan else loaded.instance.with_k(k), statistics(plan, limits)
     best, bound = (None, math.inf) if plan is None else (plan.best(), max(plan.bound, known_bound))
     if plan is None or bound == math.inf:
-        outcome = _infeasible(instance, _left_dark(instance) if plan else unmonitorable(instance))
+        outcome = _infeasible(instance, _left_dark(instance, config) if plan else unmonitorable(instance))
     else:
         outcome = _outcome(plan, best, bound, progress)
         is_cut_short = records["cut_check"] == "unproved" or any(b.is_cut_short for b in plan.batches)
@@ -183,14 +205,11 @@ def search(
     left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
     progress.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
     progress.say(*overruled(config) if progress.has_log else ())
-    check, totals = CutCheck(plan.batches, config, limits), Totals(plan, known_bound, follow)
+    check, totals = CutCheck(plan, config, limits), Totals(plan, known_bound, follow)
     plugins, trace = UserPlugins(config, check.guarded), Trace(totals, limits)
     check.prepare(progress.say)
     attachments: list[Attachment] = [*hooks.attachments, plugins, totals, *[trace] * config.trace]
-    try:
-        solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
-    except bnc.PluginError as error:
-        raise InputError(str(error)) from None
+    solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
     check.confirm()
     plugins.warn_of_idle(has_parts=bool(plan.batches))
     return {"cut_check": check.verdict, "trace": trace.rounds, "tree": trace.nodes}
@@ -265,8 +284,10 @@ def _infeasible(instance: Instance, dark: Iterable[int]) -> dict[str, Any]:
     }
 
 
-def _left_dark(instance: Instance) -> Iterable[int]:
+def _left_dark(instance: Instance, config: Config) -> Iterable[int]:
     """Where channels are too few for all, the buses that a greedy attempt leaves unmonitored."""
+    if config.plugins.constraints:
+        return []
     return np.flatnonzero(~calculate(instance, attempt(instance)).monitored).tolist()
 
 

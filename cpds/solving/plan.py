@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from cpds.config.presets import is_own
 from cpds.config.schema import Config
+from cpds.errors import InputError
 from cpds.instance import Instance
 from cpds.models.size import check_size
 from cpds.monitoring import Placement, faults
@@ -16,13 +19,17 @@ from cpds.solving.start import carry_into
 _WORK_PER_PLAN, _WORK_PER_LINE = 0.0033, 2e-6  # in units, as measured on the benchmark
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Plan:
     instance: Instance
     simplified: Simplified
     batches: list[Batch]
     known: Placement | None
     """A valid placement of the whole instance."""
+    suspects: str = ""
+    """The user's formulation and reduction rules, which a wrong answer would come from."""
+    confirmed_bound: float = math.inf
+    """What the default solver proves, where the bound rests on those."""
 
     @staticmethod
     def of(
@@ -35,9 +42,14 @@ class Plan:
         batches = make_batches(simplified.parts, config.decomposition.batch_buses)
         for batch in batches:
             check_size(batch.instance, config)
+        if config.plugins.constraints:
+            for batch in batches:
+                batch.hint, batch.placement, known = known or batch.placement, None, None
         if known is not None and not should_stop():
             carry_into(batches, instance, known, known.cost(instance) - simplified.offset)
-        return Plan(instance, simplified, batches, known)
+        suspects = [f"formulation {config.model}"] * is_own(config.model)
+        suspects += [f"reduction rule {entry.title}" for entry in config.plugins.reductions]
+        return Plan(instance, simplified, batches, known, " or ".join(suspects))
 
     @property
     def work(self) -> float:
@@ -46,7 +58,7 @@ class Plan:
 
     @property
     def bound(self) -> float:
-        return self.simplified.offset + sum(batch.bound for batch in self.batches)
+        return min(self.simplified.offset + sum(batch.bound for batch in self.batches), self.confirmed_bound)
 
     def best(self) -> Placement | None:
         """The best placement of the whole instance, replayed against its rules."""
@@ -59,5 +71,9 @@ class Plan:
             broken := faults(self.instance, best)
             + ["beats the proven bound"] * (best.cost(self.instance) < self.bound)
         ):
+            if self.suspects:
+                raise InputError(
+                    f"with {self.suspects}, the placement found is not valid: {'; '.join(broken)}"
+                )
             raise RuntimeError(f"internal error, the placement found is not valid: {'; '.join(broken)}")
         return best

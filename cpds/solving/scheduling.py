@@ -11,6 +11,7 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Floats, Ints
+from cpds.config.presets import supported
 from cpds.config.schema import Config
 from cpds.config.search import HeuristicSettings
 from cpds.heuristics.budget import BudgetedHeuristic
@@ -49,7 +50,7 @@ def solve_batches(plan: Plan, config: Config, limits: Limits, hooks: Hooks) -> N
     while pending and not limits.stop.is_set():
         jobs = [BatchSearch(batch, index, config, limits, hooks) for index, batch in pending.items()]
         buses = np.array([batch.instance.num_buses for batch in pending.values()])
-        if config.threads > 1 and config.model == "strong":
+        if config.threads > 1 and "large parts" in supported(config.model):
             _run_with_helpers(jobs, buses, config, limits)
         elif config.threads > 1 and buses[-1] > _DOMINANT_SHARE * buses.sum():
             racers = [partial(jobs[-1].run, 1, racer=racer) for racer in range(config.threads)]
@@ -119,13 +120,13 @@ class BatchSearch:
             solver.add_heuristic(self, name="other-threads")
         with helpers.running(heuristics):
             result = solver.solve(
-                start=None if batch.placement is None else formulation.encode(batch.placement),
+                start=batch.start(formulation),
                 known_bound=batch.bound if batch.results else -math.inf,
                 stop=limits.stop,
                 witness=hooks.witness(batch, formulation) if hooks.witness else None,
             )
         with self._lock:
-            batch.record(result, formulation.layout)
+            batch.record(result, formulation)
         if result.status == "infeasible":
             limits.stop.set()
 

@@ -1,10 +1,11 @@
 """Setting up the branch and cut for a formulation, as the settings say."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import bnc
-from cpds.config.cuts import CutSettings
+from bnc.settings.setup import parameters_of, set_rules
 from cpds.config.schema import Config
 from cpds.config.switches import (
     GENERIC_FAMILIES,
@@ -20,18 +21,6 @@ from cpds.heuristics.catalogue import heuristic_obstacles
 from cpds.models import Formulation
 from cpds.separation.exhaustion import Exhaustion
 from cpds.separation.registry import Mapper, separator
-
-_BRANCHING: dict[str, bnc.BranchingRule] = {
-    "reliability": bnc.Reliability(),
-    "strong": bnc.Strong(),
-    "pseudocost": bnc.Pseudocost(),
-    "most-fractional": bnc.MostFractional(),
-}
-_NODE_ORDERS: dict[str, bnc.NodeOrder] = {
-    "plunging": bnc.Plunging(),
-    "best-bound": bnc.BestBound(),
-    "depth-first": bnc.DepthFirst(),
-}
 
 
 class Attachment(Protocol):
@@ -74,9 +63,7 @@ def make_solver(
                 own = separator(name, layout, config, mapper)
                 solver.add_separator(own, getattr(config, section), name=name, family=section)
 
-    solver.set_branching(_BRANCHING[search.branching], name=search.branching)
-    solver.set_node_order(_NODE_ORDERS[search.node_order], name=search.node_order)
-    _set_cut_loop(solver, config.cuts, has_nodes=config.node_limit != 1)
+    set_rules(solver, config)
     for name, constraints in formulation.lazy.items():
         solver.add_lazy(constraints, name=name)
     for name, own in formulation.separators.items():
@@ -91,35 +78,15 @@ def make_solver(
     return solver
 
 
-def _set_cut_loop(solver: bnc.Solver, cuts: CutSettings, has_nodes: bool) -> None:
-    """The section of each rule's settings is that rule."""
-    selector = bnc.PerFamilySelector() if cuts.selector == "per-family" else getattr(cuts, cuts.selector)
-    solver.set_selector(selector, name=cuts.selector)
-    solver.set_removal(cuts, name="ageing")
-    root, nodes = cuts.root_stopping, cuts.node_stopping if has_nodes else "schedules"
-    for name in dict.fromkeys(own for own in (root, nodes) if own != "schedules"):
-        rule = getattr(cuts, name.replace("-", "_"))
-        solver.set_stopping(rule, None if root == nodes else "root" if name == root else "nodes", name=name)
-
-
 def _parameters(
     config: Config, known: list[Obstacle], seconds: float | None, work: float | None
 ) -> bnc.Parameters:
-    search, large = config.search, config.large_roots
-    return bnc.Parameters(
-        lp=config.lp,
+    large = config.large_roots
+    return replace(
+        parameters_of(config),
         time_limit=seconds,
         work_limit=work,
-        node_limit=config.node_limit,
-        gap_limit=config.gap_limit,
-        seed=config.seed,
-        propagation=search.propagation,
-        reduced_cost_fixing=search.reduced_cost_fixing,
-        restarts=search.restarts,
-        restart_share=search.restart_share,
         splitting=is_on("search.splitting", config, known),
-        split_share=search.split_share,
-        max_cuts_per_round=config.cuts.max_per_round,
         first_order_columns=large.min_columns if is_on("search.first_order", config, known) else None,
         first_order=large,
         region_search=config.region_search if is_on("region_search.enabled", config, known) else None,

@@ -52,11 +52,5 @@ def statistics(plan: Plan | None, limits: Limits) -> dict[str, Any]:
         "reductions": simplified.stats if simplified else {},
         "families": named("separator"),
         "heuristics": named("heuristic"),
-        "plugins": {name: _figures(record) for name, record in engine.plugins.items()},
+        "plugins": {name: record.to_dict() for name, record in engine.plugins.items()},
     }
-
-
-def _figures(record: Any) -> dict[str, Any]:
-    figures = {"seconds": record.seconds, "gain": record.gain, "work": record.work / bnc.TICKS_PER_UNIT}
-    figures["mean_stay"] = record.mean_stay
-    return vars(record) | {name: round(value, 4) for name, value in figures.items()}

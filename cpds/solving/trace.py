@@ -7,7 +7,6 @@ from types import SimpleNamespace
 from typing import Any
 
 import bnc
-from cpds.layout import Layout
 from cpds.models import Formulation
 from cpds.solving.bounds import Totals
 from cpds.solving.limits import Limits
@@ -21,13 +20,13 @@ class Trace:
         self.nodes: list[dict[str, Any]] = []
 
     def attach(self, solver: bnc.Solver, formulation: Formulation, part: int) -> None:
-        record = partial(self._record, formulation.layout, part, next(self._searches))
+        record = partial(self._record, formulation, part, next(self._searches))
         solver.add_observer(SimpleNamespace(notify=record))
 
-    def _record(self, layout: Layout, part: int, search: int, event: bnc.Event) -> None:
+    def _record(self, formulation: Formulation, part: int, search: int, event: bnc.Event) -> None:
         def shown(elsewhere: float) -> float | None:
             bound = math.inf if event.node_bound is None else elsewhere + event.node_bound
-            return round(bound * float(layout.instance.unit), 6) if math.isfinite(bound) else None
+            return round(bound * float(formulation.layout.instance.unit), 6) if math.isfinite(bound) else None
 
         if event.kind == "round":
             when = {"seconds": round(self._limits.seconds, 4), "part": part, "node": event.nodes}
@@ -36,6 +35,6 @@ class Trace:
             self.rounds.append({**when, "round": event.round, "bound": bound, **cuts})
         elif event.kind == "node":
             place = {"part": part, "search": search, "node": event.node, "parent": event.parent}
-            branch = None if event.column is None else layout.name(event.column)
+            branch = None if event.column is None else formulation.name(event.column)
             how = {"depth": event.depth, "branch": branch, "is_up": event.is_up}
             self.nodes.append({**place, **how, "bound": shown(0), "outcome": event.outcome})

@@ -17,8 +17,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import cpds
+from bnc.text import csv_text
+from cpds.campaign.job import Network
 from cpds.campaign.spec import read_campaign
-from cpds.io.output import csv_text
 from cpds.verify import verify
 from experiments.manual import DOCS, Cells, with_table
 
@@ -43,6 +44,7 @@ def main() -> None:
         for reduces in (False, True):  # loads the kernels
             cpds.solve("case300", 2, certificate=Path(folder) / "proof.zip", reductions=reduces)
         for entry in campaign.networks:
+            assert isinstance(entry.network, Network)
             for k in entry.ks or ():
                 if (entry.network.name, k) not in done:
                     rows.append(

@@ -13,10 +13,10 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from bnc.text import csv_text
 from cpds.config import make_config
 from cpds.instance import Instance
 from cpds.io import load
-from cpds.io.output import csv_text
 from cpds.reductions import simplify
 from experiments import peers
 from experiments.costs import cpu_limit

@@ -9,8 +9,8 @@ from typing import Any
 
 import bnc
 from bnc.jit import set_mode
+from bnc.text import csv_text
 from cpds.campaign import read_runs
-from cpds.io.output import csv_text
 from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent

@@ -358,7 +358,7 @@ EFFECTS = CUT_LOOP | {
     },
 }
 ELSEWHERE = {"max_model_size", "separators", *(f"plugins.{key}" for key in vars(make_config().plugins))}
-"""tests/lab/test_plugins.py shows what these do."""
+"""tests/lab and tests/variants show what these do."""
 
 
 def test_no_setting_is_left_out():

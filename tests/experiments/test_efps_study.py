@@ -14,7 +14,8 @@ from cpds.config.switches import families
 from cpds.instance import Instance
 from cpds.io import load
 from cpds.models import build
-from experiments.efps import cpu_limit, subsets, summarise
+from experiments.costs import cpu_limit
+from experiments.efps import subsets, summarise
 from tests.oracle import brute_force, random_instance
 
 REPEATS = {"root": 262, "everywhere": 35, "variants": 28, "solve": 45 * 3 - 5, "subsets": 14}

@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import cpds
+from bnc.text import csv_cell, csv_value
 from cpds.io import load, write_result
-from cpds.io.output import csv_cell, csv_value
 from cpds.verify import verify
 
 LABELS = ["=x", "'=x", "''=x", "x", "'x", "-", "'-", "-3", "'-3", "@a", " a", "a ", "a", "#1", "a,b"]

@@ -6,9 +6,10 @@ import os
 import numpy as np
 import pytest
 
+from bnc.text import csv_cell
 from cpds import InputError
 from cpds.io import InputWarning, limits
-from cpds.io.output import check_writable, csv_cell, json_text, write_atomically
+from cpds.io.output import check_writable, json_text, write_atomically
 from cpds.io.text import parse_json, read_text
 
 TEXT = "from,to\nZürich,Genève\n"

@@ -13,10 +13,9 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from cpds.config.plugins import UserPlugin
-from cpds.config.targets import LiveTarget, unwrapped
-from cpds.errors import InputError
-from cpds.layout import Layout
+from bnc.errors import InputError
+from bnc.settings.plugins import UserPlugin
+from bnc.settings.targets import LiveTarget, unwrapped
 
 _loading = threading.Lock()  # parts are built side by side, and a file must run once
 
@@ -33,42 +32,54 @@ METHODS = {
 """Each role's method, and the name of its argument."""
 
 
-def load_plugin(settings: UserPlugin, role: str = "separator") -> Callable[[Layout], Any]:
-    """Load and check `settings.target`. The result makes the plug-in of one layout."""
-    return plugin_factory(load_target(settings.target, role), settings.options, settings.target, role)
+def load_plugin(
+    settings: UserPlugin, role: str = "separator", subject: str = "layout"
+) -> Callable[[Any], Any]:
+    """Load and check `settings.target`. The result makes the plug-in of a `subject`: a layout or model."""
+    return plugin_factory(
+        load_target(settings.target, role), settings.options, settings.target, role, subject
+    )
 
 
 def plugin_factory(
-    target: Any, options: Mapping[str, Any], title: str, role: str = "separator"
-) -> Callable[[Layout], Any]:
-    """For an object with the role's method, its class, or a function in its place. A layout is optional."""
+    target: Any, options: Mapping[str, Any], title: str, role: str = "separator", subject: str = "layout"
+) -> Callable[[Any], Any]:
+    """For an object with the role's method, its class, or a function in its place."""
     (method, argument), inner = METHODS[role], unwrapped(target)
     is_class, has_method = inspect.isclass(inner), callable(getattr(inner, method, None))
     if not (has_method or (callable(target) and not is_class)):
         raise InputError(
-            f"{role} {title} must be a function of (layout, {argument}),"
-            f" or a class that is made from a layout and has a method {method}({argument})"
+            f"{role} {title} must be a function of ({subject}, {argument}),"
+            f" or a class that is made from a {subject} and has a method {method}({argument})"
         )
     if has_method and not is_class:
         if options:
             raise InputError(f"{role} {title} is made already, so it takes no options: give its class")
-        return lambda layout: target
-    arguments = ["layout"] if is_class else ["layout", argument]
-    takes_layout = not inner.__module__.startswith("bnc.") if is_class else True
-    if (error := _mismatch(target, arguments, options)) or not takes_layout:
-        takes_layout = False
-        if _mismatch(target, arguments[1:], options) or "layout" in inspect.signature(target).parameters:
+        return lambda _: target
+    arguments = [subject] if is_class else [subject, argument]
+    takes_subject = not inner.__module__.startswith("bnc.") if is_class else True
+    if (error := _mismatch(target, arguments, options)) or not takes_subject:
+        takes_subject = False
+        if _mismatch(target, arguments[1:], options) or subject in inspect.signature(target).parameters:
             call = ", ".join(arguments + [f"{key}={value!r}" for key, value in options.items()])
             raise InputError(
                 f"{role} {title} cannot be called as {title.rpartition(':')[2]}({call}): {error}"
             )
 
-    def make(layout: Layout) -> Any:
-        bound = partial(target, *[layout] * takes_layout, **options)
+    def make(own: Any) -> Any:
+        bound = partial(target, *[own] * takes_subject, **options)
         declared = getattr(inner, "accepts_approximate", False)
         return bound() if is_class else SimpleNamespace(**{method: bound}, accepts_approximate=declared)
 
     return make
+
+
+def load_function(target: str, role: str, arguments: list[str], options: Mapping[str, Any]) -> Any:
+    """A function or class that takes these arguments, with its options bound."""
+    if error := _mismatch(function := load_target(target, role), arguments, options):
+        call = ", ".join(arguments + [f"{key}={value!r}" for key, value in options.items()])
+        raise InputError(f"{role} {target} cannot be called as {target.rpartition(':')[2]}({call}): {error}")
+    return partial(function, **options)
 
 
 def _mismatch(target: Any, arguments: list[str], options: Mapping[str, Any]) -> str:
@@ -119,7 +130,7 @@ def _module(source: str, role: str) -> ModuleType:
 @cache
 def _run_file(file: Path, code: bytes) -> ModuleType:
     """Keyed by content, so that a file edited between two solves of one process is read again."""
-    module = ModuleType(f"cpds_user_{zlib.crc32(bytes(file)):x}_{file.stem}")
+    module = ModuleType(f"bnc_user_{zlib.crc32(bytes(file)):x}_{file.stem}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module  # dataclasses, pickle and numba look a module up by name
     sys.path.append(str(file.parent))  # so that it can import the files beside it

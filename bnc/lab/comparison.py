@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 import bnc
-from cpds.io.output import csv_text
-from cpds.io.text import printable
+from bnc.text import csv_text, data_frame, html_table, printable
 
 
 @dataclass(frozen=True)
@@ -52,22 +51,34 @@ class Comparison:
 
     def to_csv(self) -> str:
         """One row for each point and separator."""
+        rows = self._rows()
+        return csv_text(list(rows[0]), rows)
+
+    def to_frame(self) -> Any:
+        """The same as a pandas DataFrame."""
+        return data_frame(self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(self._cells(), ["separator", *(title for title, _ in _COLUMNS.values())])
+
+    def _cells(self) -> list[list[str]]:
+        return [
+            [name, *(format(row[key], style) for key, (_, style) in _COLUMNS.items())]
+            for name, row in self.summary().items()
+        ]
+
+    def _rows(self) -> list[dict[str, Any]]:
         plain = [entry.name for entry in fields(Measurement) if entry.name not in (*_OVERLAPS, "rows")]
         overlaps = {f"{kind}:{name}": (kind, name) for kind in _OVERLAPS for name in self.separators}
-        rows = (
+        return [
             {column: getattr(entry, column) for column in plain}
             | {column: getattr(entry, kind)[name] for column, (kind, name) in overlaps.items()}
             for entry in self.measurements
-        )
-        return csv_text([*plain, *overlaps], rows)
+        ]
 
     def __str__(self) -> str:
         summary = self.summary()
-        columns = [(key, title, style) for key, (title, style) in _COLUMNS.items()]
-        rows = [
-            [name, *(format(row[key], style) for key, _, style in columns)] for name, row in summary.items()
-        ]
-        blocks = [_table(["separator", *(title for _, title, _ in columns)], rows)]
+        blocks = [_table(["separator", *(title for title, _ in _COLUMNS.values())], self._cells())]
         for kind, meaning in _OVERLAPS.items() if len(summary) > 1 else ():
             shares = [
                 [name, *(f"{share:.0%}" if row["cuts"] else "-" for share in row[kind].values())]

@@ -1,0 +1,1 @@
+"""Settings as plain data, and the plug-ins that they name. `cpds` builds its own on these."""
