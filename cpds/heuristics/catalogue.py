@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import bnc
-from bnc.settings.obstacles import reason_against
+from cpds.config.presets import supported
 from cpds.config.schema import Config
 from cpds.config.switches import Obstacle, is_on, obstacles
 from cpds.heuristics.budget import BudgetedHeuristic
@@ -28,7 +28,8 @@ def heuristic_obstacles(formulation: Formulation, config: Config) -> Iterator[Ob
     else:
         reason = "zero injection does not reach heuristics.swaps_share"
         yield Obstacle("heuristics.swaps", reason, "heuristics.swaps_share")
-    if reason_against("heuristics.diving_columns", obstacles(config)) or (grid.costs and not is_large):
+    is_tuned = "large parts" in supported(config.model) and not config.plugins.constraints
+    if not is_tuned or (grid.costs and not is_large):
         yield Obstacle(
             "heuristics.local_search_late heuristics.diving_columns", "there are costs, and no large part"
         )

@@ -12,9 +12,11 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from cpds.campaign import Run, read_runs
+from cpds.report.comparison import Comparison
 from cpds.report.contradictions import contradictions
 from cpds.report.sources import read_bounds
-from cpds.report.study import Case
+from cpds.report.study import Case, Study
+from cpds.report.table import Column
 from experiments.manual import DOCS, Cells, store, with_table
 
 HERE = Path(__file__).parent
@@ -22,7 +24,7 @@ PAGE = DOCS / "performance.md"
 ABLATIONS = ("hard", "continental", "dense", "costs")
 CAMPAIGNS = (
     *("all", "long", "continental", "usa", "everywhere", "perturbed", "threads", "uncapacitated", "scale"),
-    *("peers", "parts", *(f"ablation-{name}" for name in ABLATIONS)),
+    *("peers", "parts", "cut-loop", *(f"ablation-{name}" for name in ABLATIONS)),
 )
 _OTHER_PROBLEMS = ("everywhere", "ablation-costs")
 OPEN = read_bounds(HERE / "open.csv")
@@ -187,6 +189,17 @@ def ablation() -> Cells:
     return cells
 
 
+def cut_loop() -> Cells:
+    runs = runs_of("cut-loop")
+    study = Study(runs, list(grouped(runs, lambda run: run.config)))  # type: ignore[arg-type]
+    ratios = Column("", [None, *Comparison(study, "default", "work", 1.0).ratios()], 2)
+    rows = (
+        [name, f"{own.sum()} of {len(own)}", ratios.cell(row)]
+        for row, (name, own) in enumerate(zip(study.configs, study.solved, strict=True))
+    )
+    return [["configuration", "proved", "work ratio"], *map(list, rows)]
+
+
 def work() -> Cells:
     """How well work predicts CPU time, in the runs on one thread that take over half a second."""
     cells: Cells = [["runs", "count", "median work per CPU second", "within a factor of 2"]]
@@ -261,3 +274,7 @@ if __name__ == "__main__":
         if (folder / "all").is_dir() and (folder / "long").is_dir():
             keep_placements(folder)
     PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    loop_page = DOCS / "cut-loop.md"
+    loop_page.write_text(
+        with_table(loop_page.read_text(encoding="utf-8"), "cut_loop", cut_loop()), encoding="utf-8"
+    )

@@ -53,7 +53,9 @@ def main() -> None:
                     )
                     RESULTS.write_text(csv_text(list(rows[0]), rows), encoding="utf-8")
     page = (DOCS / "certificates.md").read_text(encoding="utf-8")
-    page = with_table(with_table(page, "summary", _summary(_read(RESULTS))), "hard", _hard(_read(RESULTS)))
+    page = with_table(
+        with_table(page, "summary", _summary(_read(RESULTS))), "uncertified", _uncertified(_read(RESULTS))
+    )
     (DOCS / "certificates.md").write_text(page, encoding="utf-8")
 
 
@@ -116,28 +118,11 @@ def _summary(rows: list[_Row]) -> Cells:
     return cells
 
 
-def _hard(rows: list[_Row]) -> Cells:
-    def bounds(lower: str, upper: str) -> str:
-        return f"**{lower}**" if lower == upper else f"{lower}–{upper}"
-
-    formerly = {(row["network"], row["k"]): row for row in _read(HERE.parent / "benchmark" / "open.csv")}
-    cells: Cells = [
-        ["network", "k", "authors' bounds", "certified", "kB", "solve, s", "check, s", "plain", "plain, s"]
-    ]
-    for row in rows:
-        if (theirs := formerly.get((row["network"], row["k"]))) or not _is_optimal(row):
-            cells.append(
-                [
-                    row["network"],
-                    row["k"],
-                    bounds(theirs["lower"], theirs["upper"]) if theirs else "closed",
-                    bounds(row["lower_bound"], row["objective"]) if row["accepted"] == "1" else "refused",
-                    round(int(row["bytes"]) / 1000),
-                    *(f"{float(row[name]):.2f}" for name in ("seconds", "check_seconds")),
-                    bounds(row["plain_lower_bound"], row["plain_objective"]),
-                    f"{float(row['plain_seconds']):.2f}",
-                ]
-            )
+def _uncertified(rows: list[_Row]) -> Cells:
+    cells: Cells = [["network", "k", "certified bounds"]]
+    for row in (row for row in rows if not _is_optimal(row)):
+        bounds = f"{row['lower_bound']}–{row['objective']}" if row["accepted"] == "1" else "refused"
+        cells.append([row["network"], row["k"], bounds])
     return cells
 
 

@@ -1,122 +1,25 @@
-"""Rewrite the tables and the figure of docs/efps-study.md.
+"""Rewrite the tables and figures of the study, which docs/efps-study.md reports.
 
 Given the folders of this directory's campaigns, each named as its file, first replace their CSV files.
 """
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
-import matplotlib
-import numpy as np
-
-from cpds.campaign import Run, read_runs
-from cpds.campaign.run import k_text
-from cpds.report.contradictions import contradictions
-from cpds.report.gaps import NO_GAP, RootGaps
-from cpds.report.root_figures import closed_by_k
-from cpds.report.sources import on_cpu_clock, read_bounds
-from cpds.report.statistics import paired_ratio, row_means, shifted_geometric_mean
-from cpds.report.study import Study
-from cpds.report.style import RC
-from cpds.report.table import Column, Table
-from cpds.report.tables import NODE_SHIFT
-from experiments.manual import DOCS, store, with_table
+from experiments.efps import root_summary, solve_summary
+from experiments.manual import store, with_table
 
 HERE = Path(__file__).parent
-PAGE = DOCS / "efps-study.md"
-CAMPAIGNS = ("root", "everywhere", "variants", "solve", "subsets")
-BEST_MODEL = "efps-outp-init"
-SHIFT = 0.1
-"""Seconds; most runs are too short for the usual 1."""
-
-
-@cache
-def studies(name: str) -> dict[str, Study]:
-    """By model, with strategies for configurations. The first separates nothing at fractional points."""
-    runs = on_cpu_clock(read_runs(HERE / f"{name}.csv"))
-    known = read_bounds(HERE / "bounds.csv") | read_bounds(HERE / "everywhere-bounds.csv")
-    if faults := contradictions(runs, known) + [f"{run}: {run.status}" for run in runs if run.failed]:
-        raise SystemExit("\n".join(faults))
-    by_model: dict[str, list[Run]] = {}
-    for run in runs:
-        strategy, _, model = run.config.removesuffix("]").partition("[model=")
-        model = model or ("efps" if name == "variants" else BEST_MODEL)
-        by_model.setdefault(model, []).append(replace(run, config=strategy))
-    return {
-        model: Study(own, list(dict.fromkeys(run.config for run in own)), known)
-        for model, own in by_model.items()
-    }
-
-
-def gaps_of(study: Study) -> RootGaps:
-    return RootGaps(study, start=study.values("root_bound")[0])
-
-
-def root_columns(model: str, study: Study) -> list[Column]:
-    gaps = gaps_of(study)
-    return [
-        *naming_columns(model, study),
-        Column("gap", row_means(gaps.counted(study.best - gaps.bound)), 1),
-        Column("closed %", row_means(gaps.counted(gaps.closed)), 1),
-        Column("raised", list((gaps.bound > gaps.start + NO_GAP).sum(axis=1)), 0),
-        Column("cuts", row_means(np.nan_to_num(study.values("cuts"))), 0),
-        Column("ms", [1000 * shifted_geometric_mean(row, SHIFT) for row in study.time], 0),
-    ]
-
-
-def search_columns(model: str, study: Study) -> list[Column]:
-    time, by_all, groups = study.time, np.logical_and.reduce(study.solved), study.network_of
-    return [
-        *naming_columns(model, study),
-        Column("solved", list(study.solved.sum(axis=1)), 0),
-        Column("root gap", row_means(study.best - study.values("root_bound")), 2),
-        Column("final gap", row_means(study.best - study.lower), 2),
-        Column(
-            "nodes", [shifted_geometric_mean(row[by_all], NODE_SHIFT) for row in study.values("nodes")], 1
-        ),
-        Column("time (s)", [shifted_geometric_mean(row, SHIFT) for row in time], 2),
-        Column("time ratio", [None, *(paired_ratio(row, time[0], groups, SHIFT) for row in time[1:])], 2),
-    ]
-
-
-def subset_columns(_: str, study: Study) -> list[Column]:
-    figures = {"variables": ("columns", 0), "lp_bound": ("first LP", 3), "root_bound": ("root", 3)}
-    return [
-        Column("network", [case.network for case in study.cases]),
-        Column("k", [k_text(case.k) for case in study.cases]),
-        *(
-            Column(f"{heading}, {symbol}", list(row), digits)
-            for name, (heading, digits) in figures.items()
-            for symbol, row in zip("wλ", study.values(name), strict=True)
-        ),
-        Column("best known", list(study.best), 0),
-    ]
-
-
-def naming_columns(model: str, study: Study) -> list[Column]:
-    return [
-        Column("model", [f"`{model}`"] + [""] * (len(study.configs) - 1)),
-        Column("strategy", [f"`{name}`" for name in study.configs]),
-    ]
+PAGE = HERE / "tables.md"
+CAMPAIGNS = (*solve_summary.CAMPAIGNS, *root_summary.CAMPAIGNS)
 
 
 def updated(page: str) -> str:
-    for name in CAMPAIGNS:
-        columns_of = {"solve": search_columns, "subsets": subset_columns}.get(name, root_columns)
-        tables = [Table("", "", "", columns_of(model, study)) for model, study in studies(name).items()]
-        columns = tables[0].columns
-        cells = [[column.heading for column in columns], *(row for table in tables for row in table.cells)]
-        page = with_table(page, name, cells, sum(column.digits is None for column in columns))
+    tables = {name: solve_summary.table(name) for name in solve_summary.CAMPAIGNS} | root_summary.tables()
+    for name, cells in tables.items():
+        page = with_table(page, name, cells, text_columns=2)
     return page
-
-
-def draw(study: Study) -> None:
-    with matplotlib.rc_context(RC):
-        chart = closed_by_k(gaps_of(study), range(1, len(study.configs)))
-        chart.figure.savefig(HERE / "root-gap.png", dpi=110)
 
 
 def keep(folders: Sequence[Path]) -> None:
@@ -124,7 +27,11 @@ def keep(folders: Sequence[Path]) -> None:
         if folder.name not in CAMPAIGNS:
             raise SystemExit(f"{folder}: name the folder as one of {', '.join(CAMPAIGNS)}")
         extra = ["lp_bound", "root_bound", "variables" if folder.name == "subsets" else "cuts"]
-        store(folder, HERE / f"{folder.name}.csv", extra)
+        store(
+            folder,
+            HERE / f"{folder.name}.csv",
+            extra + ["work", "work_limit"] * (folder.name in solve_summary.CAMPAIGNS),
+        )
         if folder.name == "everywhere":
             (HERE / "everywhere-bounds.csv").write_bytes((folder / "references.csv").read_bytes())
 
@@ -132,4 +39,5 @@ def keep(folders: Sequence[Path]) -> None:
 if __name__ == "__main__":
     keep([Path(folder) for folder in sys.argv[1:]])
     PAGE.write_text(updated(PAGE.read_text("utf-8")), "utf-8")
-    draw(studies("root")[BEST_MODEL])
+    root_summary.draw(root_summary.studies("root")[root_summary.BEST_MODEL])
+    solve_summary.draw()
