@@ -34,6 +34,11 @@ def optional() -> Iterator[None]:
         _is_optional.reset(token)
 
 
+def is_interrupted() -> bool:
+    """Whether Ctrl-C or SIGTERM has asked a running search to stop."""
+    return any(stop.is_set() for stop in _stops)
+
+
 def check_stop() -> None:
-    if _is_optional.get() and any(stop.is_set() for stop in _stops):
+    if _is_optional.get() and is_interrupted():
         raise GivenUp

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnc.arrays import Ints
+from bnc.interrupt import is_interrupted
 from cpds.config.presolve import ReductionSettings
 from cpds.config.schema import Config
 from cpds.errors import InputError
@@ -88,7 +89,10 @@ def simplify(instance: Instance, config: Config, should_stop: ShouldStop = never
 def _reduce(instance: Instance, settings: ReductionSettings, should_stop: ShouldStop) -> list[Step]:
     rules = {name for name, value in vars(settings).items() if value is True}
     steps = [apply_rules(instance, rules, should_stop)]
-    while (before := steps[-1].instance).num_buses and (step := replace_pieces(before, rules, should_stop)):
+    # After Ctrl-C even a small instance is left as it is, since the kernels may have to be compiled first.
+    while (before := steps[-1].instance).num_buses and not is_interrupted():
+        if not (step := replace_pieces(before, rules, should_stop)):
+            break
         steps += [step, apply_rules(step.instance, rules, should_stop)]
         if steps[-1].instance.num_buses > _MAX_LEFT * before.num_buses:
             break

@@ -197,7 +197,7 @@ def cut_loop() -> Cells:
         [name, f"{own.sum()} of {len(own)}", ratios.cell(row)]
         for row, (name, own) in enumerate(zip(study.configs, study.solved, strict=True))
     )
-    return [["configuration", "proved", "work ratio"], *map(list, rows)]
+    return [["configuration", "proved", "work ratio"], *([*row] for row in rows)]
 
 
 def work() -> Cells:

@@ -82,7 +82,7 @@ def naming_columns(model: str, study: Study) -> list[Column]:
 
 
 def tables() -> dict[str, Cells]:
-    found = {}
+    found: dict[str, Cells] = {}
     for name in CAMPAIGNS:
         columns_of = subset_columns if name == "subsets" else root_columns
         parts = [Table("", "", "", columns_of(model, study)) for model, study in studies(name).items()]

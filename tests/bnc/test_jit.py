@@ -1,6 +1,7 @@
 import importlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -16,7 +17,7 @@ from numba.core import event
 
 from bnc.compilation import background, cache, dispatch, modes
 from bnc.compilation.interpreter import Abandoned
-from bnc.compilation.stopping import compiling_until
+from bnc.interrupt import stop_on_interrupt
 from bnc.jit import clock, kernel, leaf_kernel, set_mode
 
 ROOT = Path(__file__).parents[2]
@@ -193,13 +194,13 @@ def test_a_background_process_that_dies_is_told(monkeypatch, tmp_path):
     background._process.wait()
 
 
-def test_a_stop_ends_a_compilation_and_the_call_is_interpreted(package):
+def test_ctrl_c_ends_a_compilation_and_the_call_is_interpreted(package):
     stop, outer = threading.Event(), package.load()
 
     class Press(event.Listener):
-        on_start = on_end = lambda *_: stop.set()
+        on_start = on_end = lambda *_: stop.is_set() or signal.raise_signal(signal.SIGINT)
 
-    with compiling_until(stop), event.install_listener("numba:run_pass", Press()):
+    with stop_on_interrupt(stop), event.install_listener("numba:run_pass", Press()):
         assert (outer(0), stop.is_set(), outer.signatures) == (1, True, [])
     assert outer(0) == 1 and outer.signatures
 
