@@ -19,7 +19,9 @@ class FirstOrderParameters:
     stall_rounds: int = 5
     """The simplex method takes over once this many rounds, stretched, gain less than `min_gain`."""
     min_gain: float = 0.04
-    """In steps of the objective, or in typical costs if it has no step."""
+    """In steps of the objective."""
+    resolution: float = 0.1
+    """In typical costs. A finer step counts as this much, and the simplex method closes a smaller gap."""
     stretch: float = 2.4
     """Approximate bounds go up and down, so this multiplies `stall_rounds`, here and in every schedule."""
     large_columns: int = 4000

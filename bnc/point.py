@@ -60,6 +60,11 @@ class Point:
         if self._lp is not None:
             self._lp.count_work(int(ticks))
 
+    def check_stop(self) -> None:
+        """As `LpView.check_stop`, but it may be called on any point."""
+        if self._lp is not None:
+            self._lp.check_stop()
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_lp": None}
 

@@ -66,7 +66,9 @@ class _FirstOrderLoop(RootLoop):
     def __init__(self, search: Search, strategies: Strategies, root: FirstOrderRoot) -> None:
         super().__init__(search)
         self._root, self._method = root, Approximation(search.relaxation, root.parameters.passes)
-        self._unit = search.run.lattice.step or typical_cost(search.domain.model.objective)
+        self._unit = max(
+            search.run.lattice.step, root.parameters.resolution * typical_cost(search.run.model.objective)
+        )
         inner = replace(strategies, large_root=root.for_regions())
         self._regions = root.region_search and RegionSearch(search, inner, root.region_search)
 
@@ -80,6 +82,8 @@ class _FirstOrderLoop(RootLoop):
             return False
         own, rounds = self._root.parameters, len(self.bounds) - 1
         is_stalled = self._tails_off(rounds, own.stall_rounds, own.min_gain * self._unit)
+        if self.search.bounds.primal - max(self.bounds) < self._unit - self.search.run.lattice.step:
+            return False
         if self._regions and (cut := self._regions.cut(vertex, self.bounds, is_stalled)):
             table = RowTable.of(cut, self.search.run.family(NAME))
             self.add(

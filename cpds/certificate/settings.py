@@ -10,7 +10,7 @@ EXPLAINED_SEPARATORS = ("entry", "entry-forts", "efps")
 """Their cuts have a reason that the checker knows. Of the others, only rounding cuts are used."""
 UNCERTIFIED = Obstacle(
     "cliques. mir. gomory. region_search. search.propagation search.reduced search.restart search.split "
-    "search.exhaustion",
+    "search.exhaustion closed_sets. joint. window_cuts.",
     "a certificate cannot follow it",
 )
 

@@ -22,6 +22,8 @@ COMMANDS = {
     "record": "save the fractional LP points of a solve",
     "replay": "compare separators on saved points",
     "audit": "test a separator, a reduction rule or a formulation on small graphs",
+    "facet": "tell whether an inequality is valid, and whether it is a facet",
+    "discover": "find the shapes of cuts that a model still lacks",
     "campaign": "run many networks and configurations",
     "report": "make tables and plots of a campaign",
 }

@@ -69,6 +69,8 @@ def _refuse_propagation_rows(config: Config) -> None:
         "formulation.init": config.formulation.init,
         "efps.enabled": config.efps.enabled,
         "entry.enabled": config.entry.enabled,
+        "joint.enabled": config.joint.enabled,
+        "window_cuts.enabled": config.window_cuts.enabled,
     }
     if on := [key for key, value in switches.items() if value]:
         raise InputError(f"the model fort has no propagation columns, so it cannot take {', '.join(on)}")

@@ -10,10 +10,12 @@ from cpds.config.presets import is_own
 from cpds.config.presolve import DecompositionSettings, ReductionSettings
 from cpds.config.search import (
     CliqueSettings,
+    ClosedSetSettings,
     EntrySettings,
     FaceSettings,
     GomorySettings,
     HeuristicSettings,
+    JointSettings,
     LargeRootSettings,
     LazyRoundingSettings,
     MirSettings,
@@ -22,6 +24,7 @@ from cpds.config.search import (
     RegionSettings,
     RoundingSettings,
     SearchSettings,
+    WindowCutSettings,
 )
 
 
@@ -54,6 +57,8 @@ class Config:
     cuts: CutSettings = field(default_factory=CutSettings, kw_only=True)
     efps: EfpsSettings = field(default_factory=EfpsSettings)
     entry: EntrySettings = field(default_factory=EntrySettings)
+    joint: JointSettings = field(default_factory=JointSettings, kw_only=True)
+    window_cuts: WindowCutSettings = field(default_factory=WindowCutSettings, kw_only=True)
     face: FaceSettings = field(default_factory=FaceSettings)
     modular: ModularSettings = field(default_factory=ModularSettings)
     rounding: RoundingSettings = field(default_factory=RoundingSettings)
@@ -68,6 +73,7 @@ class Config:
     plugins: PluginSettings = field(default_factory=PluginSettings, kw_only=True)
     heuristics: HeuristicSettings = field(default_factory=HeuristicSettings)
     search: SearchSettings = field(default_factory=SearchSettings)
+    closed_sets: ClosedSetSettings = field(default_factory=ClosedSetSettings, kw_only=True)
     large_roots: LargeRootSettings = field(default_factory=LargeRootSettings, kw_only=True)
     region_search: RegionSearchSettings = field(default_factory=RegionSearchSettings, kw_only=True)
     reductions: ReductionSettings = field(default_factory=ReductionSettings)

@@ -23,6 +23,31 @@ class EntrySettings(Schedule):
     """The search looks for sets whose cut is violated by more than this."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class JointSettings(Schedule):
+    """[Joint entry cuts](mathematics.md#joint-entry-cuts), from the LP's covering rows and entry cuts."""
+
+    enabled: bool = False
+    """Separate this family."""
+    node_rounds: int = 1
+    max_sets: int = field(default=7, metadata={"minimum": 3, "maximum": 25})
+    """Most sets that one cut joins."""
+    max_steps: int = field(default=60, metadata={"minimum": 1})
+    """Most steps of the search from each set, for each number of sets."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowCutSettings(Schedule):
+    """[Exact separation](polyhedra.md#window-cuts) on small windows. It is slow, and meant for studies."""
+
+    enabled: bool = False
+    """Separate this family."""
+    every: int = 0
+    delay: int = 1000
+    size: int = field(default=8, metadata={"minimum": 2, "maximum": 14})
+    """Buses in a window. Each further one doubles the time."""
+
+
 @dataclass(frozen=True)
 class RoundingSettings(Schedule):
     """Chvátal-Gomory cuts from the rows of the basis inverse."""
@@ -185,6 +210,26 @@ class SearchSettings(bnc.settings.search.SearchSettings):
     """It does so if there are at most this many, and each PMU watches all its neighbours or none."""
     first_order: bool = True
     """In the model `strong`, unless `node_limit` is 1: cut at approximate optima of large root LPs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClosedSetSettings:
+    """An [exact search](closed-sets.md) of small parts whose LP is weak, before the branch and cut."""
+
+    enabled: bool = True
+    """In the model `strong`, with the reductions and decomposition, unless `node_limit` is 1."""
+    max_buses: int = field(default=62, metadata={"minimum": 1, "maximum": 62})
+    """A larger part goes to the tree at once."""
+    min_zero_injection: float = field(default=0.75, metadata={"minimum": 0})
+    """It takes a part with zero injection at this share of its buses."""
+    min_degree: float = field(default=3.0, metadata={"minimum": 0})
+    """It also takes a part whose buses have this many neighbours on average."""
+    meshed_buses: int = field(default=30, metadata={"minimum": 1})
+    """Beyond this many buses, `min_degree` grows in proportion."""
+    max_states: int = field(default=1_000_000, metadata={"minimum": 1})
+    """With this many, of about 60 bytes each, it hands its bound and its placement to the tree."""
+    max_work: float = field(default=3.0, metadata={"minimum": 0})
+    """So it does after this much work on a part, or after half of what is left of a limit."""
 
 
 @dataclass(frozen=True, kw_only=True)

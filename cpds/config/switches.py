@@ -10,27 +10,30 @@ from cpds.config.layers import make_config
 from cpds.config.presets import is_own, supported
 from cpds.config.schema import Config
 
-GRID_FAMILIES = ("entry", "entry-forts", "efps")
+GRID_FAMILIES = ("entry", "entry-forts", "efps", "joint", "window_cuts")
 GENERIC_FAMILIES = ("lazy_rounding", "cliques", "mir", "gomory", "face", "modular", "regions", "rounding")
 """The families of cuts are called in this order, with users' own between the two groups."""
 
+_SECTIONS = tuple(name for name in (*GRID_FAMILIES, *GENERIC_FAMILIES) if "-" not in name)
 LARGE_ROOT_KEYS = "large_roots. region_search. face.early_rounds modular.early_rounds"
 _STRONG_KEYS = (
-    f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion formulation.last_bus heuristics.windows "
-    "heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col heuristics.local_search_late"
+    f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion closed_sets. formulation.last_bus "
+    "heuristics.windows heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col "
+    "heuristics.local_search_late"
 )
 _PLAIN_PROBLEM_KEYS = (
-    "reductions. plugins.reductions decomposition. search.split region_search. heuristics.windows "
-    "heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col heuristics.local_search_late"
+    "reductions. plugins.reductions decomposition. search.split region_search. closed_sets. "
+    "heuristics.windows heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col "
+    "heuristics.local_search_late"
 )
 _TREE_KEYS = (
     f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion search.branching search.node_order search.split "
-    "cuts.node_stopping cuts.tree_age_factor cuts.round_limit.nodes"
+    "closed_sets. cuts.node_stopping cuts.tree_age_factor cuts.round_limit.nodes"
 )
 _GOVERNED = {
     "check_cuts.enabled": "check_cuts.",
-    "reductions.enabled": "reductions.",
-    "decomposition.enabled": "decomposition. search.split region_search.",
+    "reductions.enabled": "reductions. closed_sets.",
+    "decomposition.enabled": "decomposition. search.split region_search. closed_sets.",
     "heuristics.enabled": "heuristics.",
     **{
         f"heuristics.{name}": f"heuristics.{name}_"
@@ -38,6 +41,7 @@ _GOVERNED = {
     },
     "heuristics.swaps": "heuristics.swaps_effort",
     "search.exhaustion": "search.exhaustion_",
+    "closed_sets.enabled": "closed_sets.",
     "search.first_order": LARGE_ROOT_KEYS,
     "search.restarts": "search.restart_ large_roots.fresh large_roots.min_fresh large_roots.max_fresh",
     "search.splitting": "search.split_ region_search.",
@@ -67,7 +71,7 @@ def _is_enabled(name: str, config: Config) -> bool:
 
 
 def obstacles(config: Config) -> Iterator[Obstacle]:
-    for name in "entry", "efps", *GENERIC_FAMILIES:
+    for name in _SECTIONS:
         if not _is_enabled(name, config):
             yield Obstacle(f"{name}.", f"{name} is off: set {name}=true", f"{name}.enabled")
         elif config.node_limit == 1:
@@ -93,7 +97,7 @@ def obstacles(config: Config) -> Iterator[Obstacle]:
         (efps.inequality in ("chords", "lifted"), "efps.max_size", "efps.inequality is not chords or lifted"),
     ]
     yield from (Obstacle(prefixes, reason) for is_met, prefixes, reason in requirements if not is_met)
-    yield from rule_obstacles(config, ("entry", "efps", *GENERIC_FAMILIES))
+    yield from rule_obstacles(config, _SECTIONS)
     for switch, prefixes in _GOVERNED.items():
         if attrgetter(switch)(config) is False:
             yield Obstacle(prefixes, f"{switch.removesuffix('.enabled')} is off", switch)

@@ -6,6 +6,9 @@ from cpds.lab.canonical import canonical_points
 from cpds.lab.exporting import Export, export
 from cpds.lab.optima import OptimaAudit
 from cpds.lab.points import Points, SavedPoint
+from cpds.lab.polyhedra.discovery import discover
+from cpds.lab.polyhedra.facets import GridFace, facet
+from cpds.lab.polyhedra.findings import Discovery, Shape
 from cpds.lab.recording import record
 from cpds.lab.replaying import replay
 from cpds.lab.separators import built_in
@@ -16,16 +19,21 @@ __all__ = [
     "Audit",
     "Comparison",
     "Counterexample",
+    "Discovery",
     "Export",
+    "GridFace",
     "GridRoot",
     "Measurement",
     "OptimaAudit",
     "Points",
     "SavedPoint",
+    "Shape",
     "audit",
     "built_in",
     "canonical_points",
+    "discover",
     "export",
+    "facet",
     "open_root",
     "read_points",
     "record",

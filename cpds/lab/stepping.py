@@ -33,9 +33,14 @@ from cpds.solving.progress import Progress
 from cpds.solving.scheduling import BatchSearch, Hooks
 from cpds.solving.trace import Trace
 
-_ONE_LP = {"threads": 1, "search.first_order": False, "decomposition.batch_buses": sys.maxsize}
+_ONE_LP = {
+    "threads": 1,
+    "search.first_order": False,
+    "closed_sets": False,
+    "decomposition.batch_buses": sys.maxsize,
+}
 _NOT_BY_HAND = Obstacle(
-    "threads decomposition.batch_buses large_roots. region_search.", "the root is driven by hand"
+    "threads decomposition.batch_buses large_roots. region_search. closed_sets.", "the root is driven by hand"
 )
 
 

@@ -63,7 +63,7 @@ class UserPlugins:
     def warn_of_idle(self, has_parts: bool) -> None:
         unsearched = "nothing was left to search"
         if self._config.reductions.enabled:
-            unsearched += " after the reductions; set reductions=false"
+            unsearched += " after the reductions and the search over closed sets; set reductions=false"
         for index, (role, entry, _) in enumerate(self._entries):
             if index not in self._called:
                 warn(f"{role} {entry.title} was never called: {_WHY_IDLE[role] if has_parts else unsearched}")

@@ -3,10 +3,10 @@
 import numpy as np
 
 import bnc
-from bnc.arrays import Bools, Ints
+from bnc.arrays import Bools, Floats, Ints
 from bnc.jit import kernel
 from cpds.layout import Layout
-from cpds.monitoring import calculate
+from cpds.monitoring import directly_monitored, propagate
 from cpds.separation.entry import entry_cuts
 
 
@@ -15,12 +15,7 @@ class LazyEntryCuts:
         self._layout = layout
 
     def enforce(self, point: bnc.Point) -> bnc.Rows | None:
-        layout, grid = self._layout, self._layout.instance
-        dark = ~calculate(grid, layout.decode(point.x)).monitored
-        if not dark.any():
-            return None
-        claimed = Layout.values(layout.y, point.x)[grid.reverse] > 0.5
-        return entry_cuts(layout, point.x, *_blocked_sets(grid.indptr, grid.indices, claimed, dark))
+        return blocked_cuts(self._layout, point.x)
 
     def coupling(self) -> bnc.Rows:
         """Propagations that leave or enter the same bus."""
@@ -28,6 +23,16 @@ class LazyEntryCuts:
         leaving = np.flatnonzero(layout.y >= 0)
         buses = np.concatenate([grid.tails[leaving], grid.indices[leaving]])
         return bnc.Rows.from_entries(grid.num_buses, buses, layout.y[np.concatenate([leaving, leaving])])
+
+
+def blocked_cuts(layout: Layout, x: Floats, usable: Bools | None = None) -> bnc.Rows | None:
+    """For the buses that an integer point leaves unmonitored, if it propagates along `usable` arcs only."""
+    grid = layout.instance
+    dark = ~propagate(grid, directly_monitored(grid, layout.decode(x)), usable).monitored
+    if not dark.any():
+        return None
+    claimed = Layout.values(layout.y, x)[grid.reverse] > 0.5
+    return entry_cuts(layout, x, *_blocked_sets(grid.indptr, grid.indices, claimed, dark))
 
 
 @kernel

@@ -11,6 +11,7 @@ from cpds.layout import Layout
 from cpds.separation.entry_forts import FortSeparator
 from cpds.separation.entry_search import EntrySeparator
 from cpds.separation.fractional import CycleSeparator
+from cpds.separation.joint import JointSeparator
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -26,6 +27,12 @@ def separator(name: str, layout: Layout, config: Config, mapper: Mapper = map) -
             return FortSeparator(layout)
         case "efps":
             return CycleSeparator(layout, config.efps)
+        case "joint":
+            return JointSeparator(layout, config.joint.max_sets, config.joint.max_steps)
+        case "window_cuts":
+            from cpds.separation.window_cuts import WindowSeparator
+
+            return WindowSeparator(layout, config.window_cuts.size, lp=config.lp)
         case "lazy_rounding":
             return bnc.LazyRounding(config.lazy_rounding.tries)
         case "cliques":

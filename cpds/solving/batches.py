@@ -1,7 +1,7 @@
 """Independent parts, in batches that are worth an LP of their own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,11 +31,22 @@ class Batch:
     """The settings that do not apply to its model."""
     hint: Placement | None = None
     """One that may violate the user's constraints."""
+    is_small: bool = False
+    """It is one part, for the search over closed sets."""
+    search_work: float | None = None
+    """Of that search, if it ran."""
+
+    @property
+    def is_solved(self) -> bool:
+        """By the search over closed sets."""
+        return self.search_work is not None and not self.results and self.bound >= self.objective
 
     @property
     def is_cut_short(self) -> bool:
         """Whether its last search ran out of time or work, or none began."""
-        return not self.results or self.results[-1].status in ("time_limit", "work_limit", "interrupted")
+        if not self.results:
+            return not self.is_solved
+        return self.results[-1].status in ("time_limit", "work_limit", "interrupted")
 
     @property
     def objective(self) -> float:
@@ -55,19 +66,22 @@ class Batch:
         self.placement = formulation.layout.decode(result.x)
 
 
-def make_batches(parts: Sequence[Instance], most_buses: int) -> list[Batch]:
+def make_batches(
+    parts: Sequence[Instance], most_buses: int, is_small: Callable[[Instance], bool] = lambda _: False
+) -> list[Batch]:
     """From small to large, each with a greedy placement."""
     groups: list[list[int]] = []
-    buses = most_buses
-    for index in sorted(range(len(parts)), key=lambda index: parts[index].num_buses):
+    buses, small = most_buses, [index for index, part in enumerate(parts) if is_small(part)]
+    for index in sorted(sorted({*range(len(parts))} - {*small}), key=lambda index: parts[index].num_buses):
         buses += parts[index].num_buses
         if buses > most_buses or not groups:
             groups.append([])
             buses = parts[index].num_buses
         groups[-1].append(index)
+    groups = [[index] for index in small] + groups
     unions = [_union([parts[index] for index in group]) for group in groups]
     return [
-        Batch(group, union, completed(union), union.certain_cost)
+        Batch(group, union, completed(union), union.certain_cost, is_small=group[0] in small)
         for group, union in zip(groups, unions, strict=True)
     ]
 

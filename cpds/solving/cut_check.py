@@ -27,6 +27,7 @@ from cpds.solving.bounds import Totals, round_up
 from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
 from cpds.solving.scheduling import Hooks, solve_batches
+from cpds.solving.small_parts import search_small_parts
 
 FIRST_EFFORT = 20.0
 """The most seconds or work before the search, which may well stop at its root and never need a proof."""
@@ -54,6 +55,7 @@ class Reference:
 
         config = Config(threads=threads, plugins=PluginSettings(constraints=self.constraints))
         plan = Plan.of(self.instance, config, self.placement, limits.is_over)
+        search_small_parts(plan.batches, config, limits)
         solve_batches(plan, config, limits, Hooks([Totals(plan, 0, stop_if_enough)]))
         self.placement, self.bound = plan.best() or self.placement, max(self.bound, plan.bound)
 
@@ -82,7 +84,10 @@ class CutCheck:
         self.verdict: CutVerdict | None = (
             "passed" if self.is_on else "off" if config.has_unproved_parts else None
         )
-        self._references = [Reference(batch.instance, None, batch.bound, constraints) for batch in batches]
+        self._references = [
+            Reference(batch.instance, batch.placement if batch.is_solved else None, batch.bound, constraints)
+            for batch in batches
+        ]
         self._recorders: list[list[_CutRecorder]] = [[] for _ in batches]
 
     def prepare(self, say: Callable[[str], None]) -> None:

@@ -37,6 +37,7 @@ from cpds.solving.plan import Plan
 from cpds.solving.progress import Progress
 from cpds.solving.scheduling import Hooks, solve_batches
 from cpds.solving.setup import Attachment
+from cpds.solving.small_parts import search_small_parts
 from cpds.solving.start import read_start
 from cpds.solving.statistics import engine_statistics, statistics
 from cpds.solving.trace import Trace
@@ -205,13 +206,15 @@ def search(
     left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
     progress.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
     progress.say(*overruled(config) if progress.has_log else ())
+    if hooks.witness is None:
+        search_small_parts(plan.batches, config, limits, progress.say)
     check, totals = CutCheck(plan, config, limits), Totals(plan, known_bound, follow)
     plugins, trace = UserPlugins(config, check.guarded), Trace(totals, limits)
     check.prepare(progress.say)
     attachments: list[Attachment] = [*hooks.attachments, plugins, totals, *[trace] * config.trace]
     solve_batches(plan, config, limits, replace(hooks, attachments=attachments))
     check.confirm()
-    plugins.warn_of_idle(has_parts=bool(plan.batches))
+    plugins.warn_of_idle(has_parts=not all(batch.is_solved for batch in plan.batches))
     return {"cut_check": check.verdict, "trace": trace.rounds, "tree": trace.nodes}
 
 
@@ -222,6 +225,10 @@ def _warn_of_idle_settings(plan: Plan, config: Config, everywhere: Sequence[Obst
         *[Obstacle("reductions.twin_leaves reductions.chain_pieces", "there are costs")]
         * bool(plan.instance.costs),
     ]
+    if not any(batch.is_small for batch in plan.batches):
+        everywhere.append(
+            Obstacle("closed_sets.max_states closed_sets.max_work", "no part suits closed_sets")
+        )
     parts = [everywhere + batch.obstacles for batch in plan.batches if batch.results] or [everywhere]
     for message in idle_settings(config, *parts, besides=list(obstacles(config))):
         warn(message)
@@ -252,7 +259,7 @@ def _outcome(plan: Plan, best: Placement | None, bound: float, progress: Progres
             f"lower_bound is {stated_bound}, but there is a placement of {best.worth(plan.instance)}"
         )
     progress.finish(bound, objective)
-    if plan.batches:
+    if any(batch.results for batch in plan.batches):
         progress.say(f"\n{engine_statistics(plan.batches).table()}\n")
     return {
         "objective": None if best is None else plan.instance.amount(round(objective)),

@@ -14,6 +14,7 @@ from cpds.models.size import check_size
 from cpds.monitoring import Placement, faults
 from cpds.reductions import Simplified, simplify
 from cpds.solving.batches import Batch, make_batches, placements_of
+from cpds.solving.small_parts import small_part_test
 from cpds.solving.start import carry_into
 
 _WORK_PER_PLAN, _WORK_PER_LINE = 0.0033, 2e-6  # in units, as measured on the benchmark
@@ -39,7 +40,7 @@ class Plan:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> Plan:
         simplified = simplify(instance, config, should_stop)
-        batches = make_batches(simplified.parts, config.decomposition.batch_buses)
+        batches = make_batches(simplified.parts, config.decomposition.batch_buses, small_part_test(config))
         for batch in batches:
             check_size(batch.instance, config)
         if config.plugins.constraints:

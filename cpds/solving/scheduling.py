@@ -46,7 +46,7 @@ class Hooks:
 def solve_batches(plan: Plan, config: Config, limits: Limits, hooks: Hooks) -> None:
     """Each batch gets a share of the limits; those that run out of it share what the others leave."""
     limits.spend(plan.work)
-    pending = dict(enumerate(plan.batches))
+    pending = {index: batch for index, batch in enumerate(plan.batches) if not batch.is_solved}
     while pending and not limits.stop.is_set():
         jobs = [BatchSearch(batch, index, config, limits, hooks) for index, batch in pending.items()]
         buses = np.array([batch.instance.num_buses for batch in pending.values()])
@@ -121,7 +121,7 @@ class BatchSearch:
         with helpers.running(heuristics):
             result = solver.solve(
                 start=batch.start(formulation),
-                known_bound=batch.bound if batch.results else -math.inf,
+                known_bound=batch.bound if batch.results or batch.search_work else -math.inf,
                 stop=limits.stop,
                 witness=hooks.witness(batch, formulation) if hooks.witness else None,
             )

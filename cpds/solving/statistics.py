@@ -24,11 +24,21 @@ def statistics(plan: Plan | None, limits: Limits) -> dict[str, Any]:
     engine = engine_statistics(batches)
     roots = {result.root_algorithm for batch in batches for result in batch.results}
 
+    searched = [batch.search_work for batch in batches if batch.search_work is not None]
+    closed_sets = {
+        "parts": len(searched),
+        "solved": sum(batch.is_solved for batch in batches),
+        "work": round(sum(searched), 6),
+    }
+
     def named(kind: str) -> list[str]:
         return [name for name, record in engine.plugins.items() if record.kind == kind and name != "pool"]
 
     def total_bound(name: str) -> float | None:
-        bounds = [getattr(batch.results[0], name) if batch.results else math.nan for batch in batches]
+        bounds = [
+            getattr(batch.results[0], name) if batch.results else batch.bound if batch.is_solved else math.nan
+            for batch in batches
+        ]
         total = simplified.offset + sum(bounds) if simplified else math.nan
         if plan and plan.instance.costs:
             total *= float(plan.instance.unit)
@@ -50,6 +60,7 @@ def statistics(plan: Plan | None, limits: Limits) -> dict[str, Any]:
         "splits": engine.splits,
         "parts": len(simplified.parts) if simplified else 0,
         "reductions": simplified.stats if simplified else {},
+        **({"closed_sets": closed_sets} if searched else {}),
         "families": named("separator"),
         "heuristics": named("heuristic"),
         "plugins": {name: record.to_dict() for name, record in engine.plugins.items()},

@@ -193,11 +193,11 @@ def cut_loop() -> Cells:
     runs = runs_of("cut-loop")
     study = Study(runs, list(grouped(runs, lambda run: run.config)))  # type: ignore[arg-type]
     ratios = Column("", [None, *Comparison(study, "default", "work", 1.0).ratios()], 2)
-    rows = (
+    rows: Cells = [
         [name, f"{own.sum()} of {len(own)}", ratios.cell(row)]
         for row, (name, own) in enumerate(zip(study.configs, study.solved, strict=True))
-    )
-    return [["configuration", "proved", "work ratio"], *([*row] for row in rows)]
+    ]
+    return [["configuration", "proved", "work ratio"], *rows]
 
 
 def work() -> Cells:
@@ -205,7 +205,7 @@ def work() -> Cells:
     cells: Cells = [["runs", "count", "median work per CPU second", "within a factor of 2"]]
     samples = {
         "the benchmark": ["all"],
-        "perturbed, continental and dense grids": ["perturbed", "continental", "usa", "everywhere", "scale"],
+        "perturbed, continental and dense grids": ["perturbed", "continental", "everywhere", "scale"],
         "costs, in the ablation": ["ablation-costs"],
     }
     for title, names in samples.items():

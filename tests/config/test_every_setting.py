@@ -18,7 +18,7 @@ from tests.oracle import random_instance
 from tests.reductions.checks import with_ears
 from tests.solving.support import areas, course, lattice
 
-FAMILIES = ("entry", "efps", *GENERIC_FAMILIES)
+FAMILIES = ("entry", "efps", "joint", "window_cuts", *GENERIC_FAMILIES)
 BARE = dict.fromkeys((*FAMILIES, "reductions", "heuristics", "search.exhaustion"), False) | {"node_limit": 12}
 LARGE = {"reductions": False, "large_roots.min_columns": 1, "node_limit": 2, "heuristics.diving": False}
 REGIONS = LARGE | {"face": False, "modular": False, "node_limit": 30}
@@ -92,6 +92,13 @@ SCENES = {
         name: (lambda seed: lattice(seed, 0.7), 2, family(name) | {"model": "efps"})
         for name in ("efps", "cliques", "lazy_rounding")
     },
+    "joint": (lambda seed: lattice(seed, 0.1), None, family("joint")),
+    "window_cuts": (
+        lambda seed: lattice(seed, 0.1, 6),
+        2,
+        family("window_cuts", size=5, root_rounds=3) | {"node_limit": 4},
+    ),
+    "closed sets": (lambda seed: lattice(seed, 1, 5), 1, {"node_limit": 2, "closed_sets.min_degree": 9}),
     "cuts": (lattice, 2, family("gomory") | {"entry": True, "face": True, "face.root_rounds": 8}),
     "mixed": (lattice, 2, family("gomory") | {"model": "bri", "mir": True}),
     "mir": (
@@ -152,6 +159,11 @@ def rounds(result):
     return len(result.trace)
 
 
+def parts_solved(result):
+    return result.stats.get("closed_sets", {}).get("solved", 0)
+
+
+MESHED = {"closed_sets.min_zero_injection": 2, "closed_sets.min_degree": 2}
 LESS, MORE, OTHER = operator.lt, operator.gt, operator.ne
 ANY = OTHER, course
 """For the keys whose effect has no direction that a result would show."""
@@ -201,6 +213,16 @@ OWN_KEYS = {
         "entry_slack": (0.9, *ANY, {"efps.inequality": "entry"}),
         "max_size": (2, *ANY, {"efps.inequality": "lifted"}),
         "min_violation": (0.99, LESS, early("efps")),
+    },
+    "joint": {"max_sets": (3, LESS, early("joint")), "max_steps": (2, LESS, early("joint"))},
+    "window_cuts": {
+        "min_gain": (
+            1000,
+            LESS,
+            of("window_cuts", "calls"),
+            {"window_cuts.stall_rounds": 1, "window_cuts.min_gain": 0, "window_cuts.size": 7},
+        ),
+        "size": (2, LESS, early("window_cuts")),
     },
     "face": modular_effects("face"),
     "modular": modular_effects("modular"),
@@ -316,6 +338,13 @@ EFFECTS = CUT_LOOP | {
     "search.split_share": ("two", 0.9, LESS, stat("splits")),
     "search.exhaustion": ("exhaustion", False, LESS, of("exhaustion", "calls")),
     "search.exhaustion_placements": ("exhaustion", 0.0, LESS, of("exhaustion", "found")),
+    "closed_sets.enabled": ("closed sets", False, LESS, parts_solved),
+    "closed_sets.max_buses": ("closed sets", 5, LESS, parts_solved),
+    "closed_sets.min_zero_injection": ("closed sets", 2.0, LESS, parts_solved),
+    "closed_sets.min_degree": ("closed sets", 8.0, LESS, parts_solved, MESHED),
+    "closed_sets.meshed_buses": ("closed sets", 1, LESS, parts_solved, MESHED),
+    "closed_sets.max_states": ("closed sets", 1, LESS, parts_solved),
+    "closed_sets.max_work": ("closed sets", 0.0, LESS, parts_solved),
     "search.first_order": ("large", False, LESS, ROOT),
     "face.early_rounds": ("large", 0, *ANY),
     "modular.early_rounds": ("large", 0, *ANY),
@@ -323,6 +352,7 @@ EFFECTS = CUT_LOOP | {
     "large_roots.passes": ("weak large", 1, LESS, STEPS),
     "large_roots.stall_rounds": ("weak large", 1, LESS, STEPS),
     "large_roots.min_gain": ("weak large", 1000.0, LESS, STEPS),
+    "large_roots.resolution": ("weak large", 1000.0, LESS, STEPS),
     "large_roots.stretch": ("weak large", 0.2, LESS, STEPS),
     "large_roots.large_columns": ("weak large", 1, MORE, STEPS),
     "large_roots.large_stretch": ("weak large", 1.0, LESS, STEPS, {"large_roots.large_columns": 1}),

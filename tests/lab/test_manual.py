@@ -1,5 +1,6 @@
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 from cpds.cli import main
@@ -18,7 +19,7 @@ def run_page(name):
             exec(code, names)
         elif language == "sh":
             for line in code.splitlines():
-                assert main(line.split()[1:]) == 0, line
+                assert main(shlex.split(line)[1:]) == 0, line
     return names
 
 
@@ -29,12 +30,22 @@ def test_the_tutorial_tells_its_story(tmp_path, monkeypatch, capsys):
     assert names["verdict"].passed and names["mended"].cut_check == "passed"
     assert names["comparison"].summary()["each_channel"]["mean_gain"] > 0
     assert names["without"].stats["root_bound"] < names["mended"].stats["root_bound"] <= 37
+    assert names["cut"].endswith(">= 2")
     assert "the set W" in Path("cut.svg").read_text() and "5 of 118 buses" in Path("point.svg").read_text()
 
 
 def test_the_laboratory_page_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert len(run_page("laboratory.md")["cuts"]) > 0
+
+
+def test_the_page_on_facets_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert run_page("polyhedra.md")["found"].shapes
+    assert (
+        re.findall(r"```text\n(.*?)```", (DOCS / "polyhedra.md").read_text("utf-8"), re.S)[0]
+        in capsys.readouterr().out
+    )
 
 
 def test_the_reference_is_current():
