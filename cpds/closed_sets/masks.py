@@ -35,10 +35,6 @@ class Masks(NamedTuple):
         zero_injection, dark = int(bit @ grid.zero_injection), int(bit @ ~(grid.monitored | grid.installed))
         return Masks(near, zero_injection, int(left_dark(near, zero_injection, dark, 0, -1)), prices)
 
-    @property
-    def has_channels(self) -> bool:
-        return bool((self.prices[:, 1:] < NEVER).any())
-
 
 def members(mask: int) -> list[int]:
     return [bus for bus in range(mask.bit_length()) if mask >> bus & 1]

@@ -54,7 +54,7 @@ class ClosedSetSearch:
 
     def _widen(self) -> Iterator[int]:
         masks = self._masks
-        if not masks.has_channels:
+        if Wavefront.suits(masks):
             yield from self._widen_wavefront()
             return
         if (children := choices(masks)) > self._max_states:

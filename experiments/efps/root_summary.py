@@ -20,7 +20,7 @@ from cpds.report.table import Column, Table
 from experiments.manual import Cells
 
 HERE = Path(__file__).parent
-CAMPAIGNS = ("root", "everywhere", "variants", "subsets")
+CAMPAIGNS = ("root", "joint", "everywhere", "variants", "subsets")
 BEST_MODEL = "efps-outp-init"
 SHIFT = 0.1
 """Seconds; most runs are too short for the usual 1."""

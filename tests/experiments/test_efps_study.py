@@ -18,7 +18,7 @@ from experiments.costs import cpu_limit
 from experiments.efps import subsets, summarise
 from tests.oracle import brute_force, random_instance
 
-REPEATS = {"root": 262, "everywhere": 35, "variants": 28, "subsets": 14}
+REPEATS = {"root": 262, "joint": 24, "everywhere": 35, "variants": 28, "subsets": 14}
 REPEATS |= {"solve": 72, "steps": 72, "loop": 72, "bare": 48, "gurobi": 63}
 
 

@@ -58,6 +58,6 @@ def test_a_spent_budget_proves_nothing():
 
 @pytest.mark.parametrize(("shape", "k", "optimum"), [((7, 7), 0, 7), ((12, 13), None, 4)])
 def test_lattices_are_proved_at_the_root(shape, k, optimum):
-    result = cpds.solve(nx.grid_2d_graph(*shape), k, zero_injection="all", node_limit=20)
+    result = cpds.solve(nx.grid_2d_graph(*shape), k, zero_injection="all", node_limit=20, closed_sets=False)
     assert (result.status, result.objective) == ("optimal", optimum)
     assert result.stats["plugins"]["exhaustion"]["kept"]
