@@ -7,7 +7,6 @@ from bnc.jit import leaf_kernel
 from cpds.closed_sets.masks import NEVER, Masks, first_of, left_dark, members, size_of
 from cpds.closed_sets.states import CEILING, COST, COUNT, DARK, NO_SITE, STEPS, States, reach
 
-
 _MAX_WATCHERS = 8  # each may double the states
 
 
@@ -39,7 +38,9 @@ def _watchers(masks: Masks) -> Ints:
     found = []
     for site in np.flatnonzero((masks.prices[:, 1:] < NEVER).any(axis=1)).tolist():
         others = int(masks.near[site]) ^ 1 << site
-        found.append((site, 1 << site | (others & (others - 1) if masks.zero_injection >> site & 1 else others)))
+        found.append(
+            (site, 1 << site | (others & (others - 1) if masks.zero_injection >> site & 1 else others))
+        )
     return np.array(found, np.int64).reshape(-1, 2)
 
 

@@ -67,7 +67,7 @@ class Batch:
 
 
 def make_batches(
-    parts: Sequence[Instance], most_buses: int, is_small: Callable[[Instance], bool] = lambda _: False
+    parts: Sequence[Instance], most_buses: int, is_small: Callable[[Instance], bool]
 ) -> list[Batch]:
     """From small to large, each with a greedy placement."""
     groups: list[list[int]] = []

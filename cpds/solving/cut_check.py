@@ -27,7 +27,7 @@ from cpds.solving.bounds import Totals, round_up
 from cpds.solving.limits import Limits
 from cpds.solving.plan import Plan
 from cpds.solving.scheduling import Hooks, solve_batches
-from cpds.solving.small_parts import search_small_parts
+from cpds.solving.small_parts import search_small_parts, small_part_test
 
 FIRST_EFFORT = 20.0
 """The most seconds or work before the search, which may well stop at its root and never need a proof."""
@@ -54,7 +54,7 @@ class Reference:
                 limits.stop.set()
 
         config = Config(threads=threads, plugins=PluginSettings(constraints=self.constraints))
-        plan = Plan.of(self.instance, config, self.placement, limits.is_over)
+        plan = Plan.of(self.instance, config, self.placement, limits.is_over, small_part_test(config))
         search_small_parts(plan.batches, config, limits)
         solve_batches(plan, config, limits, Hooks([Totals(plan, 0, stop_if_enough)]))
         self.placement, self.bound = plan.best() or self.placement, max(self.bound, plan.bound)

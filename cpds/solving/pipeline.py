@@ -37,7 +37,7 @@ from cpds.solving.plan import Plan
 from cpds.solving.progress import Progress
 from cpds.solving.scheduling import Hooks, solve_batches
 from cpds.solving.setup import Attachment
-from cpds.solving.small_parts import search_small_parts
+from cpds.solving.small_parts import search_small_parts, small_part_test
 from cpds.solving.start import read_start
 from cpds.solving.statistics import engine_statistics, statistics
 from cpds.solving.trace import Trace
@@ -145,8 +145,10 @@ def run(
         Hooks(attachments, certifier and certifier.witness),
         Progress(limits, instance.unit, log),
     )
+    is_small = small_part_test(config, certifier.obstacles if certifier else ())
     with stop_on_interrupt(limits.interrupt):
-        plan = None if len(unmonitorable(instance)) else Plan.of(instance, config, known, limits.is_over)
+        is_hopeless = len(unmonitorable(instance)) > 0
+        plan = None if is_hopeless else Plan.of(instance, config, known, limits.is_over, is_small)
         records = {} if plan is None else search(plan, config, limits, progress, hooks, known_bound)
         if plan and known and not plan.known and plan.batches[0].objective > known.cost(instance):
             warn("the start placement was not used, as it was not seen to satisfy your constraints")
@@ -206,8 +208,7 @@ def search(
     left = f"{sum(part.num_buses for part in parts)} buses in {len(parts)} part(s)"
     progress.say(f"{whole.num_buses} buses, {whole.num_lines} lines; to search: {left}")
     progress.say(*overruled(config) if progress.has_log else ())
-    if hooks.witness is None:
-        search_small_parts(plan.batches, config, limits, progress.say)
+    search_small_parts(plan.batches, config, limits, progress.say)
     check, totals = CutCheck(plan, config, limits), Totals(plan, known_bound, follow)
     plugins, trace = UserPlugins(config, check.guarded), Trace(totals, limits)
     check.prepare(progress.say)

@@ -14,7 +14,6 @@ from cpds.models.size import check_size
 from cpds.monitoring import Placement, faults
 from cpds.reductions import Simplified, simplify
 from cpds.solving.batches import Batch, make_batches, placements_of
-from cpds.solving.small_parts import small_part_test
 from cpds.solving.start import carry_into
 
 _WORK_PER_PLAN, _WORK_PER_LINE = 0.0033, 2e-6  # in units, as measured on the benchmark
@@ -38,9 +37,11 @@ class Plan:
         config: Config,
         known: Placement | None = None,
         should_stop: Callable[[], bool] = lambda: False,
+        is_small: Callable[[Instance], bool] = lambda _: False,
     ) -> Plan:
+        """Each part that `is_small` is a batch of its own, for the search over closed sets."""
         simplified = simplify(instance, config, should_stop)
-        batches = make_batches(simplified.parts, config.decomposition.batch_buses, small_part_test(config))
+        batches = make_batches(simplified.parts, config.decomposition.batch_buses, is_small)
         for batch in batches:
             check_size(batch.instance, config)
         if config.plugins.constraints:

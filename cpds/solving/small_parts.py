@@ -1,7 +1,7 @@
 """Small parts with a weak LP go to the search over closed sets first. The tree gets what that leaves open."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from cpds.closed_sets.masks import Masks
 from cpds.closed_sets.search import ClosedSetSearch
 from cpds.config.schema import Config
 from cpds.config.search import ClosedSetSettings
-from cpds.config.switches import is_on, obstacles
+from cpds.config.switches import Obstacle, is_on, obstacles
 from cpds.instance import Instance
 from cpds.monitoring import Placement
 from cpds.solving.batches import Batch
@@ -20,8 +20,8 @@ from cpds.solving.limits import Limits
 _SHARE = 0.5  # of a limit, so that the tree keeps its turn
 
 
-def small_part_test(config: Config) -> Callable[[Instance], bool]:
-    if not is_on("closed_sets.enabled", config, list(obstacles(config))):
+def small_part_test(config: Config, further: Iterable[Obstacle] = ()) -> Callable[[Instance], bool]:
+    if not is_on("closed_sets.enabled", config, [*obstacles(config), *further]):
         return lambda _: False
     return partial(_suits, config.closed_sets)
 

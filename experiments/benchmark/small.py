@@ -1,4 +1,4 @@
-"""Small dense graphs, with and without the search over closed sets. It writes the tables of docs/closed-sets.md."""
+"""Small dense graphs, with and without the search over closed sets, for docs/closed-sets.md."""
 
 import time
 from collections.abc import Callable
@@ -77,7 +77,9 @@ def channels() -> Cells:
     for family in GRAPHS:
         cases = [(grid_of(family, 24, 0, share), own) for share in (1, 0.7, 0.4) for own in PMUS]
         ours = [timed(cpds.solve, grid, **own) for grid, own in cases]
-        tree = [timed(cpds.solve, grid, **own, closed_sets=False, time_limit=TREE_SECONDS) for grid, own in cases]
+        tree = [
+            timed(cpds.solve, grid, **own, closed_sets=False, time_limit=TREE_SECONDS) for grid, own in cases
+        ]
         for (result, _), (other, _) in zip(ours, tree, strict=True):
             if not other.lower_bound <= result.objective <= other.objective:
                 raise SystemExit(f"{family}: {result} contradicts {other}")

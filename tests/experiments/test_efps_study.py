@@ -1,4 +1,5 @@
 import signal
+from collections import Counter
 from functools import cache
 from itertools import combinations
 
@@ -34,7 +35,7 @@ def test_the_page_shows_the_stored_results():
 @pytest.mark.parametrize("name", summarise.CAMPAIGNS)
 def test_the_stored_results_are_those_of_the_campaign_file(name):
     configs, runs = dry_run(on_a_named_case(name)).configs, read_runs(summarise.HERE / f"{name}.csv")
-    assert [run.config for run in runs] == configs * REPEATS[name]
+    assert Counter(run.config for run in runs) == dict.fromkeys(configs, REPEATS[name])
 
 
 @pytest.mark.parametrize("name", ["root", "everywhere", "variants"])
