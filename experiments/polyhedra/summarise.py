@@ -18,13 +18,13 @@ CYCLES = ("FPS", "Init", "longer EFPS")
 
 class Claim(NamedTuple):
     name: str
-    polytopes: str
+    polytope: str
     families: tuple[str, ...]
     condition: Callable[[Verdict], bool]
     is_facet: bool
 
     def cases(self, verdicts: list[Verdict]) -> list[Verdict]:
-        rows = (own for own in verdicts if own.polytope in self.polytopes and own.family in self.families)
+        rows = (own for own in verdicts if own.polytope == self.polytope and own.family in self.families)
         return list(filter(self.condition, rows))
 
 
@@ -64,7 +64,7 @@ CLAIMS = (
     ),
     Claim(
         "Conjecture 3",
-        "model canonical",
+        "model",
         ("last bus",),
         lambda own: not _two_at_once(own, is_sure=False),
         True,
