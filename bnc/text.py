@@ -1,9 +1,11 @@
 """Users' text in messages, tables and HTML, where it must stay text."""
 
+import base64
 import csv
 import html
 import io
 import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -66,3 +68,14 @@ def data_frame(records: Iterable[Mapping[str, Any]]) -> Any:
     except ImportError:
         raise ImportError("a DataFrame needs pandas: pip install pandas") from None
     return pandas.json_normalize(list(records))
+
+
+def svg_address(figure: Any) -> str:
+    """A matplotlib figure as an image address: in an <img>, an SVG can run and fetch nothing."""
+    figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def can_show_bar() -> bool:
+    """A progress bar redraws its line, which a terminal or a notebook allows and a log file does not."""
+    return sys.stderr.isatty() or "ipykernel" in sys.modules

@@ -1,6 +1,5 @@
 """The face of an inequality: its dimension, its equations, and a facet around it."""
 
-import sys
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +19,7 @@ from bnc.polyhedra.inequality import Inequality, slack_of, written
 from bnc.polyhedra.oracle import MAX_COEFFICIENT, Oracle, Undecided
 from bnc.polyhedra.tilting import tightened, tilted_to_facet
 from bnc.rows import Rows
-from bnc.text import html_table, printable, quoted
+from bnc.text import can_show_bar, html_table, printable, quoted
 
 _EQUATIONS_SHOWN = 12
 
@@ -136,7 +135,7 @@ def facet(
     """
     parameters, names = parameters or Parameters(), [model.name(j) for j in range(model.num_columns)]
     given = _checked(model, inequality, names, parameters)
-    is_shown = progress and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    is_shown = progress and can_show_bar()
     with (
         stop_on_interrupt(stop := threading.Event()),
         tqdm(disable=not is_shown, leave=False, unit="dimension") as bar,

@@ -5,6 +5,7 @@ import time
 
 from tqdm import tqdm
 
+from bnc.text import can_show_bar
 from cpds.campaign.run import Run
 from cpds.io.text import printable
 
@@ -16,7 +17,7 @@ class Progress:
         self._label, self._done, self._total, self._shown = label, done, total, shown
         self._bar = None
         self._last_line = time.monotonic()
-        if shown and done < total and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        if shown and done < total and can_show_bar():
             self._bar = tqdm(
                 desc=label, total=total, initial=done, unit="run", smoothing=0, miniters=1, leave=False
             )

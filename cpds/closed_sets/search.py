@@ -101,10 +101,8 @@ class ClosedSetSearch:
                 continue
             counters[CEILING] = min(counters[CEILING], self.ceiling)
             estimates, room = steps.estimates(states, layer), 0 if is_full else width
-            layer, estimates = (
-                layer[estimates >> 6 < counters[CEILING]],
-                estimates[estimates >> 6 < counters[CEILING]],
-            )
+            is_hopeful = estimates >> 6 < counters[CEILING]
+            layer, estimates = layer[is_hopeful], estimates[is_hopeful]
             if len(layer) > room:
                 order = np.argsort(estimates, kind="stable")
                 layer, bound = layer[order[:room]], min(bound, int(estimates[order[room]] >> 6))

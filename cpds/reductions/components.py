@@ -28,7 +28,7 @@ class Components:
 
     @staticmethod
     def of(instance: Instance) -> "Components":
-        component = component_labels(instance)
+        component = _label(instance.indptr, instance.indices)
         if not component.any():
             return Components.whole(instance)
         buses = np.argsort(component, kind="stable")
@@ -61,11 +61,6 @@ class Components:
             pmu[self.buses] = np.concatenate([placement.pmu for placement in placements])
             channel[self.arcs] = np.concatenate([placement.channel for placement in placements])
         return Placement(pmu, channel)
-
-
-def component_labels(instance: Instance) -> Ints:
-    """Per bus, the number of its component."""
-    return _label(instance.indptr, instance.indices)
 
 
 @kernel

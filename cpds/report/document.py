@@ -1,6 +1,5 @@
 """The report as a whole: one page, and the files for a paper."""
 
-import base64
 import io
 import math
 import warnings
@@ -12,7 +11,7 @@ from typing import Any
 import jinja2
 import matplotlib
 
-from bnc.text import html_table
+from bnc.text import html_table, svg_address
 from cpds.config.layers import flattened
 from cpds.errors import InputError
 from cpds.io.output import write_atomically
@@ -135,13 +134,11 @@ def _write_tables(folder: Path, candidates: Sequence[Table]) -> None:
 
 
 def _write_chart(folder: Path, chart: Chart) -> str:
-    """Write the PDF, and return the SVG as an image address: in an <img> it can run and fetch nothing."""
-    pdf, svg = io.BytesIO(), io.BytesIO()
-    chart.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    chart.figure.set_layout_engine("none")  # laid out once
-    chart.figure.savefig(svg, format="svg", metadata={"Date": None})
+    """Write the PDF, and return the SVG as an image address."""
+    chart.figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
     write_atomically(folder / f"{chart.name}.pdf", pdf.getvalue())
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    chart.figure.set_layout_engine("none")  # laid out once
+    return svg_address(chart.figure)
 
 
 def _settings(study: Study) -> dict[str, dict[str, Any]]:

@@ -72,7 +72,8 @@ def make_batches(
     """From small to large, each with a greedy placement."""
     groups: list[list[int]] = []
     buses, small = most_buses, [index for index, part in enumerate(parts) if is_small(part)]
-    for index in sorted(sorted({*range(len(parts))} - {*small}), key=lambda index: parts[index].num_buses):
+    others = np.setdiff1d(np.arange(len(parts)), small).tolist()
+    for index in sorted(others, key=lambda index: parts[index].num_buses):
         buses += parts[index].num_buses
         if buses > most_buses or not groups:
             groups.append([])

@@ -1,7 +1,6 @@
 """Looking for the cuts that a model still lacks, by exact separation on small windows."""
 
 import os
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ import bnc
 from bnc.arrays import Floats, Ints
 from bnc.interrupt import stop_on_interrupt
 from bnc.jit import clock
+from bnc.text import can_show_bar
 from cpds.errors import InputError
 from cpds.io.text import FilePath, warn
 from cpds.lab.points import Points, SavedPoint
@@ -65,7 +65,7 @@ def discover(
     )
     for point in saved:
         _check(point)
-    is_shown = progress and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    is_shown = progress and can_show_bar()
     with stop_on_interrupt(stop := Event()), tqdm(disable=not is_shown, leave=False, unit="window") as bar:
         deadline = clock() + (np.inf if time_limit is None else time_limit)
         search = _Search(size, np.random.default_rng(whole_number("seed", seed)), stop, deadline, bar)
@@ -117,21 +117,25 @@ class _Search:
         guards = [
             Guard(naming_bad_rows(own.name, own.make, layout), own.name, layout, width) for own in chosen
         ]
-        if self._is_over() or not (is_last or not any(_cuts_off(guard, saved) for guard in guards)):
+        if self._is_over():
             return
-        solver = bnc.Solver(saved.lp.model(), _CUTS_ALONE, defaults=False)
+        is_cut_off = any(_cuts_off(guard, saved) for guard in guards)
+        if is_cut_off and not is_last:
+            return
+        model = saved.lp.model()
+        solver = bnc.Solver(model, _CUTS_ALONE, defaults=False)
         for constraints in saved.formulation.lazy.values():
             solver.add_lazy(constraints)
         with solver.open_root() as root:
             point = self._exhaust(root, guards)
             first = root.bound
-            if not any(_cuts_off(guard, saved) for guard in guards):
+            if not is_cut_off:
                 point = saved.point()
             for _ in range(rounds):
                 if point is None or not (found := list(self._cuts_at(layout, point.x.copy()))):
                     break
                 self.cuts += found
-                self.lps.append((saved, saved.lp.model().replace(rows=point.lp.rows)))
+                self.lps.append((saved, model.replace(rows=point.lp.rows)))
                 root.add(bnc.Rows.stack([cut.row for cut in found]))
                 root.solve()
                 point = self._exhaust(root, guards)
@@ -192,7 +196,7 @@ def _shapes(search: _Search) -> list[Shape]:
     groups = list(by_shape(search.cuts))
     gains, implied = np.zeros(len(groups)), dict[WindowCut, list[str]]()
     for source, (saved, model) in enumerate(search.lps):
-        with closing(WarmLp(model, "highs")) as warm:
+        with closing(WarmLp(model)) as warm:
             before = warm.bound_with(bnc.Rows.empty())
             for number, group in enumerate(groups):
                 if rows := [cut.row for cut in group if cut.source == source]:
@@ -205,7 +209,7 @@ def _shapes(search: _Search) -> list[Shape]:
         }
         known["joint"] += known["entry"]  # it joins their cuts
         bare = model.replace(rows=saved.lp.rows.take(np.arange(saved.lp.num_model_rows)))
-        implied |= zip(examples, implying(bare, examples, known, "highs"), strict=True)
+        implied |= zip(examples, implying(bare, examples, known), strict=True)
     return [
         Shape(group, max(float(gain), 0.0), implied[group[0]])
         for group, gain in zip(groups, gains, strict=True)

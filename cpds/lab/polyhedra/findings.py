@@ -1,12 +1,10 @@
 """What `discover` found, as text, as JSON and as a page."""
 
-import base64
-import io
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bnc.text import html_table, printable
+from bnc.text import html_table, printable, svg_address
 from cpds.io.output import check_writable, json_text, write_atomically
 from cpds.io.text import FilePath
 from cpds.lab.polyhedra.shapes import WindowCut
@@ -127,10 +125,6 @@ class Discovery:
 
 
 def _picture(cut: WindowCut) -> str:
-    """As an image address: in an <img>, an SVG can run and fetch nothing."""
     from cpds.plot import draw_point
 
-    draw_point(cut.x, cut.row, layout=cut.layout).savefig(
-        svg := io.BytesIO(), format="svg", metadata={"Date": None}
-    )
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    return svg_address(draw_point(cut.x, cut.row, layout=cut.layout))

@@ -18,7 +18,7 @@ from cpds.lab.polyhedra.shapes import WindowCut
 _MAX_ROUNDS = 30
 
 
-def is_valid(cut: WindowCut, lp: str = "highs") -> bool:
+def is_valid(cut: WindowCut) -> bool:
     """By branch and cut on the window's entry cuts and capacities: the separation uses neither."""
     grid = cut.layout.instance
     is_outside = ~np.isin(cut.layout.s, cut.buses)
@@ -49,7 +49,7 @@ def is_valid(cut: WindowCut, lp: str = "highs") -> bool:
         local(Rows.from_terms(capacities, upper=0)),
         upper=~is_forbidden,
     )
-    solver = bnc.Solver(model, bnc.Parameters(lp=lp), defaults=False)  # type: ignore[arg-type]
+    solver = bnc.Solver(model, bnc.Parameters(), defaults=False)
     solver.add_lazy(SimpleNamespace(enforce=enforce))
     return solver.solve().bound >= cut.row.lower[0]
 
@@ -57,9 +57,9 @@ def is_valid(cut: WindowCut, lp: str = "highs") -> bool:
 class WarmLp:
     """A model's relaxation, for many small questions."""
 
-    def __init__(self, model: bnc.Model, lp: str) -> None:
+    def __init__(self, model: bnc.Model) -> None:
         self._model, self._count = model, len(model.rows)
-        self._lp = bnc.lp.backend(lp)(model.objective, model.lower, model.upper, 0, lambda: False)
+        self._lp = bnc.lp.backend("highs")(model.objective, model.lower, model.upper, 0, lambda: False)
         self._lp.add_rows(model.rows)
 
     def close(self) -> None:
@@ -107,10 +107,10 @@ class WarmLp:
 
 
 def implying(
-    model: bnc.Model, cuts: list[WindowCut], families: Mapping[str, Sequence[bnc.Separator]], lp: str
+    model: bnc.Model, cuts: list[WindowCut], families: Mapping[str, Sequence[bnc.Separator]]
 ) -> list[list[str]]:
     """For each cut, `model` if its rows imply it, or else the families that do so together with those."""
-    with closing(WarmLp(model, lp)) as warm:
+    with closing(WarmLp(model)) as warm:
         return [
             ["model"]
             if warm.implies(cut, [])
