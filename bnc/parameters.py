@@ -28,6 +28,10 @@ class FirstOrderParameters:
     """Above this the simplex method is slow, and `large_stretch` takes the place of `stretch`."""
     large_stretch: float = 10.0
     """It grows to 7 % of the rounds done."""
+    fine_step: float = 0.25
+    """In typical costs. Rounding up to a finer step gains little, so there is then no fresh start."""
+    fine_stretch: float = 4.0
+    """And this takes the place of `large_stretch`, as a small tree closes what such a root leaves."""
     huge_columns: int = 12_000
     """Above this, `min_gain` shrinks in proportion, here and in every schedule."""
     fresh_starts: int = 3
@@ -36,10 +40,23 @@ class FirstOrderParameters:
     """In steps of the objective. A tree closes a smaller gap."""
     max_fresh_gap: float = 2.0
     """Other cuts seldom close a larger one."""
+    slack_fixing: bool = False
+    """With restarts and reduced-cost fixing: make an equation of each row whose dual exceeds the gap."""
+    slack_share: float = 0.02
+    """Of the rows, that must become equations to be worth a restart."""
 
     def __post_init__(self) -> None:
         check_signs(
-            self, positive=("passes", "stall_rounds", "min_gain", "stretch", "large_stretch", "huge_columns")
+            self,
+            positive=(
+                "passes",
+                "stall_rounds",
+                "min_gain",
+                "stretch",
+                "large_stretch",
+                "fine_stretch",
+                "huge_columns",
+            ),
         )
 
 
@@ -55,6 +72,8 @@ class RegionSearchParameters:
     """A smaller region is searched only along with a neighbour."""
     max_share: float = 0.9
     """Of the columns, in one region."""
+    max_leak: float = 0.4
+    """In typical costs. A region whose gap exceeds the root's by more needs the rest, and is given up."""
     trial_effort: float = 0.15
     """The share of the work that may go into regions that might not stand alone. 0 tries none."""
     trial_share: float = 0.35

@@ -1,7 +1,7 @@
 """The names of the package `bnc`."""
 
 from bnc.branching.candidates import Candidates
-from bnc.branching.rules import MostFractional, Pseudocost, Reliability, Strong
+from bnc.branching.rules import MostFractional, PlateauReliability, Pseudocost, Reliability, Strong
 from bnc.cuts.cliques import CliqueCuts
 from bnc.cuts.covers import CoverCuts
 from bnc.cuts.gomory import GomoryCuts
@@ -21,6 +21,7 @@ from bnc.heuristics.neighbourhood import NeighbourhoodSearch
 from bnc.heuristics.rounding import RoundAndRepair
 from bnc.log import Log
 from bnc.lp import LpError
+from bnc.lp.first_order import FirstOrderLp
 from bnc.model import Model, check_rows
 from bnc.node_orders import BestBound, DepthFirst, Plunging
 from bnc.nodes import Node, OpenNodes
@@ -73,6 +74,7 @@ __all__ = [
     "DynamicSelector",
     "EnsembleSelector",
     "Event",
+    "FirstOrderLp",
     "FirstOrderParameters",
     "GainPerWork",
     "GomoryCuts",
@@ -99,6 +101,7 @@ __all__ = [
     "OpenNodes",
     "Parameters",
     "PerFamilySelector",
+    "PlateauReliability",
     "PluginError",
     "Plunging",
     "Point",

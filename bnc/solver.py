@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnc.arrays import Floats
-from bnc.branching.rules import Reliability
+from bnc.branching.rules import PlateauReliability
 from bnc.cuts.cliques import CliqueCuts
 from bnc.cuts.covers import CoverCuts
 from bnc.cuts.gomory import GomoryCuts
@@ -65,7 +65,7 @@ class Solver:
         self._model, self._parameters = model, parameters or Parameters()
         self._names = ["model", "pool", "rows", "splitting", "region-search"]
         self._plugins = Plugins(
-            Registered(Reliability(), "Reliability", Schedule()),
+            Registered(PlateauReliability(), "Reliability", Schedule()),
             Registered(Plunging(), "Plunging", Schedule()),
             Registered(PerFamilySelector(), "PerFamilySelector", Schedule()),
             Registered(Ageing(max_age=self._parameters.cut_age), "Ageing", Schedule()),

@@ -46,6 +46,23 @@ class Reliability:
 
 
 @dataclass(frozen=True)
+class PlateauReliability(Reliability):
+    """Where branching hardly ever moves the bound, it skips the probes and dives on the largest fraction."""
+
+    flat_share: float = 0.7
+    """It does so once more than this share of the measured candidates have never moved it."""
+    min_measured: int = 5
+
+    def choose(self, candidates: Candidates) -> int:
+        gains = candidates.estimates().max(0)[candidates.observations() > 0]
+        if len(gains) >= self.min_measured and np.count_nonzero(gains < _NO_GAIN) > self.flat_share * len(
+            gains
+        ):
+            return int(candidates.fractions.argmax())
+        return super().choose(candidates)
+
+
+@dataclass(frozen=True)
 class Strong(Reliability):
     """Strong branching at every node."""
 

@@ -20,6 +20,7 @@ _DENOMINATOR = 2**24  # duals are rounded to this, so that a proof can state the
 _LARGEST_BOUND = 1e4  # a wider column would make rounding its coefficient too dear
 _GRAINS = (1e-3, 0.0), (1e-4, 0.5), (3e-3, 0.5), (3e-2, 0.5)  # see `Regions.at`
 _MIN_VIOLATION = 0.05  # a dense cut is not worth less
+_MAIN_SHARE = 0.5  # of the rows with a dual; see `RegionCuts`
 _MOST_LOSS = 5  # of the bound, if a cut's dual replaces its rows'; the next steps make up for that much
 _DUAL_SHARE = 0.1  # in the rounding of a coefficient, what the bound counts against the violation
 _WORK_PER_CALL, _WORK_PER_ENTRY = 300_000, 50
@@ -81,6 +82,7 @@ class RegionCuts:
 
     Such a cut hides its region's duals from other separators. So an incumbent must meet
     it exactly, which settles the region, unless the cuts together promise to close the node.
+    The main region gets no cut. The search rounds its bound up anyway, and needs its duals to branch well.
     """
 
     min_rows: int = 8
@@ -101,7 +103,8 @@ class RegionCuts:
             Rows.stack([grain.duals for grain in grains]),
             np.concatenate([grain.gains for grain in grains]),
         )
-        found = found.take(found.cuts.violation(point.x) > _MIN_VIOLATION)
+        is_main = found.duals.lengths > _MAIN_SHARE * np.count_nonzero(lp.duals)
+        found = found.take((found.cuts.violation(point.x) > _MIN_VIOLATION) & ~is_main)
         every = _disjoint(found, len(lp.rows))
         closes = not point.tolerance and lp.bound + every.cuts.violation(point.x).sum() > lp.cutoff
         if not (closes or incumbent is None):

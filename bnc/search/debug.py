@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bnc.arrays import Floats
 from bnc.domain.propagation import violated
 from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
@@ -35,10 +36,17 @@ def check_cuts(search: Search, cuts: Rows, name: str, node: Vertex | None = None
     if is_outside or (np.abs(solution - columns.base) > FEASIBILITY)[fixed].any():
         return
     wrong = cuts.take(violated(cuts, solution, search.run.model.integer))
-    if len(wrong):
+    if len(wrong) and not _is_fixed_away(search, local):
         violation = wrong.violation(solution)
         cut = wrong.take(np.array([violation.argmax()]))
         terms = " ".join(f"{a:+g} {search.run.name(j)}" for j, a in zip(cut.indices, cut.data, strict=True))
         inequality = f"{cut.lower[0]:g} <= {terms} <= {cut.upper[0]:g}"
         message = f"{name} cut off the debug solution by {violation.max():g}: {inequality}"
         raise InvalidCutError(message, name, cut, float(violation.max()))
+
+
+def _is_fixed_away(search: Search, solution: Floats) -> bool:
+    """By a row whose slack was fixed. Every other row has been held against the solution."""
+    relaxation = search.relaxation
+    tables = relaxation.table, *relaxation.pool.tables
+    return any(violated(table.rows, solution, search.domain.model.integer).any() for table in tables)

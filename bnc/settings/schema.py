@@ -5,7 +5,14 @@ from typing import Literal
 
 from bnc.settings.cuts import CutSettings
 from bnc.settings.plugins import PluginSettings, UserSeparator
-from bnc.settings.search import SearchSettings
+from bnc.settings.search import Branching, SearchSettings
+
+
+@dataclass(frozen=True)
+class ModelSearchSettings(SearchSettings):
+    """A model from a file has no heuristic of its own, so its tree must find solutions too."""
+
+    branching: Branching = "plateau"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +26,6 @@ class Settings:
     defaults: bool = True
     """Begin with presolve and the built-in cuts and heuristics."""
     cuts: CutSettings = field(default_factory=CutSettings)
-    search: SearchSettings = field(default_factory=SearchSettings)
+    search: ModelSearchSettings = field(default_factory=ModelSearchSettings)
     separators: tuple[UserSeparator, ...] = ()
     plugins: PluginSettings = field(default_factory=PluginSettings)

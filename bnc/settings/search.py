@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+Branching = Literal["reliability", "plateau", "strong", "pseudocost", "most-fractional"]
+
 
 @dataclass(frozen=True)
 class SearchSettings:
     """The branch-and-bound tree."""
 
-    branching: Literal["reliability", "strong", "pseudocost", "most-fractional"] = "reliability"
+    branching: Branching = "reliability"
     """The branching rule."""
     node_order: Literal["plunging", "best-bound", "depth-first"] = "plunging"
     """Which open node is solved next."""

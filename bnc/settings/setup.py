@@ -16,6 +16,7 @@ Problem = bnc.Model | Callable[[bnc.Parameters], bnc.Solver]
 
 _BRANCHING: dict[str, bnc.BranchingRule] = {
     "reliability": bnc.Reliability(),
+    "plateau": bnc.PlateauReliability(),
     "strong": bnc.Strong(),
     "pseudocost": bnc.Pseudocost(),
     "most-fractional": bnc.MostFractional(),

@@ -16,6 +16,7 @@ from bnc.search.separation import Found
 from bnc.search.strategies import Strategies
 from bnc.statistics import PluginStatistics
 from bnc.strategies.region_search import NAME, RegionSearch
+from bnc.strategies.slack_fixing import SlackFixing
 
 _LARGEST_BOUND = 1e4  # the method computes in single precision
 _STRETCH_PER_ROUND = 0.07  # a root that has taken long may take long for its next gain
@@ -30,7 +31,7 @@ class FirstOrderRoot:
     in_region: bool = False
 
     def prepare(self, search: Search, strategies: Strategies, loop: RootLoop) -> bool:
-        model, fresh_starts = search.domain.model, self.parameters.fresh_starts if strategies.restarts else 0
+        model = search.domain.model
         if model.num_columns < self.min_columns:
             return True
         if max(-model.lower.min(), model.upper.max()) > _LARGEST_BOUND:
@@ -40,7 +41,9 @@ class FirstOrderRoot:
         search.note(f"root: first-order method, {'with' if self.region_search else 'without'} region search")
         if self.region_search:
             search.run.stats.plugins.setdefault(NAME, PluginStatistics("separator"))
-        while vertex := cut_root(search, strategies, own := _FirstOrderLoop(search, strategies, self)):
+        root = self._suited_to_steps(search)
+        fresh_starts = root.parameters.fresh_starts if strategies.restarts else 0
+        while vertex := cut_root(search, strategies, own := _FirstOrderLoop(search, strategies, root)):
             if not (fresh_starts and self._is_worth_a_fresh_start(search, vertex)):
                 loop.continue_after(own)
                 restart_if_due(search, strategies, vertex)
@@ -53,6 +56,15 @@ class FirstOrderRoot:
     def for_regions(self) -> "FirstOrderRoot":
         patient = replace(self.parameters, stretch=_REGION_STRETCH, fresh_starts=0)
         return replace(self, parameters=patient, in_region=True)
+
+    def _suited_to_steps(self, search: Search) -> "FirstOrderRoot":
+        own = self.parameters
+        if search.run.lattice.step >= own.fine_step * typical_cost(search.run.model.objective):
+            return self
+        search.note(
+            "root: the objective's step is below fine_step, so fine_stretch applies and no fresh start"
+        )
+        return replace(self, parameters=replace(own, large_stretch=own.fine_stretch, fresh_starts=0))
 
     def _is_worth_a_fresh_start(self, search: Search, vertex: Vertex) -> bool:
         """Early cuts can tie regions together that other cuts would leave separate, each to be rounded up."""
@@ -69,6 +81,10 @@ class _FirstOrderLoop(RootLoop):
         self._unit = max(
             search.run.lattice.step, root.parameters.resolution * typical_cost(search.run.model.objective)
         )
+        may_fix = strategies.restarts is not None and search.run.parameters.reduced_cost_fixing
+        self._slacks = (
+            may_fix and root.parameters.slack_fixing and SlackFixing(search, root.parameters.slack_share)
+        )
         inner = replace(strategies, large_root=root.for_regions())
         self._regions = root.region_search and RegionSearch(search, inner, root.region_search)
 
@@ -81,6 +97,8 @@ class _FirstOrderLoop(RootLoop):
         if not len(vertex.fractional) or self._should_stop(vertex):
             return False
         own, rounds = self._root.parameters, len(self.bounds) - 1
+        if self._slacks and self._slacks.restart_if_due(vertex):
+            return True
         is_stalled = self._tails_off(rounds, own.stall_rounds, own.min_gain * self._unit)
         if self.search.bounds.primal - max(self.bounds) < self._unit - self.search.run.lattice.step:
             return False

@@ -15,6 +15,7 @@ from bnc.cuts.regions import Regions
 from bnc.domain.box import Box
 from bnc.domain.columns import touches
 from bnc.domain.domain import Domain
+from bnc.lp.first_order import typical_cost
 from bnc.parameters import RegionSearchParameters
 from bnc.relaxation.vertex import Vertex
 from bnc.rows import Rows
@@ -134,7 +135,8 @@ class RegionSearch:
         box = Box(domain.lower, domain.upper, region)
         elsewhere = search.value_of(self._incumbent) - dot(costs, values)
         own, is_proved = domain.part(box, np.clip(values, domain.lower, domain.upper), elsewhere), False
-        with suppress(GivenUp), _Region(search, own, vertex, box, nodes) as child:
+        leak = self._parameters.max_leak * typical_cost(search.run.model.objective)
+        with suppress(GivenUp), _Region(search, own, vertex, box, nodes, leak) as child:
             branch_and_cut(child, self._strategies)
             is_proved = child.bounds.incumbent is None
         if (found := child.bounds.incumbent) is not None:
@@ -160,13 +162,17 @@ class _Region(SubSearch):
     enforces_lazy = False
     first_round = 24  # it inherits the cuts of many rounds, so separators should try their hardest
 
-    def __init__(self, parent: Search, own: Domain, vertex: Vertex, box: Box, nodes: float) -> None:
+    def __init__(
+        self, parent: Search, own: Domain, vertex: Vertex, box: Box, nodes: float, leak: float
+    ) -> None:
         super().__init__(parent, own, vertex, box, parent.root_number)
         self._last_node = parent.run.stats.nodes + nodes
+        self._most_gap = parent.lp_cutoff - vertex.bound + leak
 
     def check_stop(self) -> None:
         super().check_stop()
-        if self.bounds.incumbent is not None:
+        bounds = self.bounds
+        if bounds.incumbent is not None or -np.inf < bounds.root < bounds.cutoff - self._most_gap:
             raise GivenUp
 
     def check_node_limit(self) -> None:

@@ -184,6 +184,12 @@ class HeuristicSettings:
     """Units of work on the bound before the first window. Most searches end before one could pay."""
     windows_buses: int = field(default=10_000, metadata={"minimum": 10}, kw_only=True)
     """Most buses in a window."""
+    proximity: bool = field(default=True, kw_only=True)
+    """In the model `strong`: solve the window where the best placement differs from the nearest LP point."""
+    proximity_effort: float = field(default=0.5, metadata={"minimum": 0}, kw_only=True)
+    """Its work, relative to the rest of the search. A window that saves something earns more."""
+    proximity_delay: float = field(default=0.7, metadata={"minimum": 0}, kw_only=True)
+    """Units of work on the bound before its first window."""
     merging: bool = True
     """In the model `strong`, without costs: solve for the best mixture of the best placement and variants."""
     merging_effort: float = field(default=1.2, metadata={"minimum": 0})
@@ -238,6 +244,8 @@ class LargeRootSettings(FirstOrderParameters):
 
     min_columns: int = field(default=1200, metadata={"minimum": 1})
     """A smaller root goes to the simplex method at once, which is as quick there."""
+    slack_fixing: bool = True
+    """[Make an equation](mathematics.md#slack-fixing) of each row whose dual exceeds the gap."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,13 +18,13 @@ _SECTIONS = tuple(name for name in (*GRID_FAMILIES, *GENERIC_FAMILIES) if "-" no
 LARGE_ROOT_KEYS = "large_roots. region_search. face.early_rounds modular.early_rounds"
 _STRONG_KEYS = (
     f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion closed_sets. formulation.last_bus "
-    "heuristics.windows heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col "
-    "heuristics.local_search_late"
+    "heuristics.windows heuristics.proximity heuristics.merging heuristics.swaps heuristics.large "
+    "heuristics.diving_col heuristics.local_search_late"
 )
 _PLAIN_PROBLEM_KEYS = (
     "reductions. plugins.reductions decomposition. search.split region_search. closed_sets. "
-    "heuristics.windows heuristics.merging heuristics.swaps heuristics.large heuristics.diving_col "
-    "heuristics.local_search_late"
+    "heuristics.windows heuristics.proximity heuristics.merging heuristics.swaps heuristics.large "
+    "heuristics.diving_col heuristics.local_search_late"
 )
 _TREE_KEYS = (
     f"search.first_order {LARGE_ROOT_KEYS} search.exhaustion search.branching search.node_order search.split "
@@ -37,13 +37,16 @@ _GOVERNED = {
     "heuristics.enabled": "heuristics.",
     **{
         f"heuristics.{name}": f"heuristics.{name}_"
-        for name in ("local_search", "diving", "windows", "merging")
+        for name in ("local_search", "diving", "windows", "proximity", "merging")
     },
     "heuristics.swaps": "heuristics.swaps_effort",
     "search.exhaustion": "search.exhaustion_",
     "closed_sets.enabled": "closed_sets.",
     "search.first_order": LARGE_ROOT_KEYS,
-    "search.restarts": "search.restart_ large_roots.fresh large_roots.min_fresh large_roots.max_fresh",
+    "search.restarts": "search.restart_ large_roots.fresh large_roots.min_fresh large_roots.max_fresh "
+    "large_roots.slack_",
+    "search.reduced_cost_fixing": "large_roots.slack_",
+    "large_roots.slack_fixing": "large_roots.slack_share",
     "search.splitting": "search.split_ region_search.",
     "region_search.enabled": "region_search.",
 }

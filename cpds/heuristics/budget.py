@@ -7,13 +7,14 @@ import numpy as np
 
 import bnc
 from bnc.arrays import Floats
-from cpds.heuristics.guide import Guide, gap
+from cpds.heuristics.guide import Guide
 from cpds.heuristics.neighbourhood import Neighbourhood, Turn
 from cpds.models import Formulation
 from cpds.monitoring import Placement, calculate
 
 # The effort's factor at these gaps: the nearer the bound to the incumbent, the less likely a better one.
 _GAPS, _FACTORS = (0.3, 0.5, 0.75), (0.12, 0.5, 1.25)
+_SAVING_PER_PRICE = 0.15  # the gaps' unit under costs, where a change of type saves less than a PMU
 _EARLY_CALLS, _EARLY_FACTOR = 20, 0.25  # until then, or until cuts slow down, the LP point is a poor guide
 _HELPER_FACTOR = 2.0  # on a thread of its own, it costs the search little
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
@@ -86,7 +87,8 @@ class BudgetedHeuristic:
     def _earn(self, point: bnc.Point) -> None:
         self._calls += 1
         if (work := point.work - point.heuristic_work) > self._paid_for:
-            factor = float(np.interp(gap(self._formulation.layout, point.lp), _GAPS, _FACTORS))
+            usual_saving = max(1.0, _SAVING_PER_PRICE * self._grid.typical_price)
+            factor = float(np.interp((point.lp.cutoff - point.lp.bound) / usual_saving, _GAPS, _FACTORS))
             if self._is_helped:
                 factor *= _HELPER_FACTOR
             elif self._calls <= _EARLY_CALLS and not point.lp.is_slow:

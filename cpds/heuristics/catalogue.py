@@ -10,6 +10,7 @@ from cpds.heuristics.budget import BudgetedHeuristic
 from cpds.heuristics.local_search import LocalSearch
 from cpds.heuristics.merging import Merging
 from cpds.heuristics.neighbourhood import Neighbourhood, SolveSubproblem
+from cpds.heuristics.proximity import Proximity
 from cpds.heuristics.swaps import Swaps
 from cpds.heuristics.windows import Windows
 from cpds.models import Formulation
@@ -23,7 +24,7 @@ def heuristic_obstacles(formulation: Formulation, config: Config) -> Iterator[Ob
     if grid.costs:
         yield Obstacle("heuristics.merging heuristics.swaps", "there are costs")
     elif grid.zero_injection.mean() >= own.swaps_share:
-        replaced = "heuristics.merging" if is_large else "heuristics.merging heuristics.windows"
+        replaced = "heuristics.merging heuristics.proximity" + ("" if is_large else " heuristics.windows")
         yield Obstacle(replaced, "zero injection reaches heuristics.swaps_share")
     else:
         reason = "zero injection does not reach heuristics.swaps_share"
@@ -59,6 +60,7 @@ def add_heuristics(
     neighbourhoods: list[tuple[str, Neighbourhood, float, float]] = [
         ("swaps", Swaps(formulation.layout), own.swaps_effort, 0),
         ("merging", Merging(formulation, solve), own.merging_effort, size * own.merging_delay),
+        ("proximity", Proximity(formulation, solve), own.proximity_effort, own.proximity_delay),
         ("windows", Windows(formulation, solve, own.windows_buses), own.windows_effort, own.windows_delay),
     ]
     budgeted = []

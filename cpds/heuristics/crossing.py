@@ -3,9 +3,19 @@
 import numpy as np
 
 from bnc.arrays import Ints
-from cpds.heuristics.moves import ITSELF
+from cpds.heuristics.moves import ITSELF, NOBODY
 from cpds.instance import Instance
 from cpds.monitoring import Placement, calculate
+
+
+def owners_of(grid: Instance, placement: Placement) -> Ints:
+    """Per bus, what monitors it, as the local search writes that."""
+    propagations = calculate(grid, placement).propagations
+    owner = np.full(grid.num_buses, NOBODY)
+    owner[grid.indices[placement.channel]] = grid.tails[placement.channel]
+    owner[grid.monitored | placement.pmu] = ITSELF
+    owner[grid.indices[propagations]] = grid.num_buses + grid.tails[propagations]
+    return owner
 
 
 def placement_of(grid: Instance, owner: Ints) -> Placement:

@@ -28,7 +28,9 @@ class Guide:
     def at(layout: Layout, point: bnc.Point) -> "Guide":
         lp = point.lp
         resting = np.where(point.reduced_costs > 0, lp.lower, lp.upper)
-        return Guide(layout, point, lp.rows, lp.duals, resting, gap(layout, lp))
+        return Guide(
+            layout, point, lp.rows, lp.duals, resting, (lp.cutoff - lp.bound) / layout.instance.typical_price
+        )
 
     def waste(self, solution: Floats) -> Floats:
         """Per bus, in typical prices: what a solution costs beyond the LP bound.
@@ -56,7 +58,3 @@ class Guide:
         inside = np.zeros(grid.num_buses, np.bool_)
         inside[np.argsort(distance)[: min(count * size, most)]] = True
         return inside
-
-
-def gap(layout: Layout, lp: bnc.LpView) -> float:
-    return (lp.cutoff - lp.bound) / layout.instance.typical_price

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 import bnc
-from bnc.arrays import Floats, Ints, dot
-from cpds.heuristics.crossing import cross, placement_of
+from bnc.arrays import Floats, dot
+from cpds.heuristics.crossing import cross, owners_of, placement_of
 from cpds.heuristics.greedy import attempt, construct
-from cpds.heuristics.moves import BASE_WEIGHT, BUS, ITSELF, NOBODY, TOTALS, Buses, chase
+from cpds.heuristics.moves import BASE_WEIGHT, BUS, NOBODY, TOTALS, Buses, chase
 from cpds.heuristics.rebuilding import Site, rebuild
 from cpds.instance import Instance
 from cpds.layout import Layout
@@ -79,7 +79,7 @@ class LocalSearch:
         """Remember it if it is the best. Under costs it is first crossed with the best so far."""
         grid = self._formulation.layout.instance
         if grid.costs and self._best is not None:
-            placement = cross(grid, _owners(grid, placement), _owners(grid, self._best))
+            placement = cross(grid, owners_of(grid, placement), owners_of(grid, self._best))
         if self._best is None or placement.cost(grid) <= self._best.cost(grid):
             self._best = placement
         return placement
@@ -148,17 +148,8 @@ def _rebuilt(
     return cross(grid, buses["owner"], before), taken
 
 
-def _owners(grid: Instance, placement: Placement) -> Ints:
-    propagations = calculate(grid, placement).propagations
-    owner = np.full(grid.num_buses, NOBODY)
-    owner[grid.indices[placement.channel]] = grid.tails[placement.channel]
-    owner[grid.monitored | placement.pmu] = ITSELF
-    owner[grid.indices[propagations]] = grid.num_buses + grid.tails[propagations]
-    return owner
-
-
 def _state(grid: Instance, placement: Placement) -> Buses:
-    count, buses, owner = grid.num_buses, np.zeros(grid.num_buses, BUS), _owners(grid, placement)
+    count, buses, owner = grid.num_buses, np.zeros(grid.num_buses, BUS), owners_of(grid, placement)
     used = np.bincount(owner[owner >= 0], minlength=count)[:count]
     buses["owner"], buses["target"], buses["weight"] = owner, -1, BASE_WEIGHT
     buses["target"][owner[owner >= count] - count] = np.flatnonzero(owner >= count)

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from bnc.arrays import Bools
+from cpds.heuristics.crossing import cross, owners_of
 from cpds.heuristics.neighbourhood import Attempt, SolveSubproblem, Turn
+from cpds.instance import Instance
 from cpds.models import Formulation
 from cpds.monitoring import Placement, directly_monitored
 
@@ -31,19 +34,32 @@ class Windows:
         layout, (placement, guide, rng) = self._formulation.layout, turn
         grid = layout.instance
         inside = guide.focus(self._formulation.encode(placement), int(self._ball), self._most_buses, rng)
-        outside = Placement(placement.pmu & ~inside, placement.channel & ~inside[grid.tails])
         trust = np.where(placement.pmu, *rng.choice(_TRUSTS)) * rng.random(grid.num_buses)
         agrees = np.abs(guide.point.x[layout.s] - placement.pmu) < trust
-        window = replace(
-            grid,
-            monitored=directly_monitored(grid, outside),
-            installed=(grid.installed | (agrees & placement.pmu)) & inside,
-            forbidden=grid.forbidden | (agrees & ~placement.pmu) | ~inside,
-            labels=range(grid.num_buses),
-        )
         most_work = _MOST_WORK + _WORK_PER_BUS * inside.sum()
-        found, work = self._solve(window, rng, most_work)
+        found, work = solve_window(grid, turn, inside, agrees, self._solve, most_work)
         factor = _SHRINKAGE if work >= most_work else _GROWTH
         self._ball = float(np.clip(self._ball * factor, _SMALLEST, _LARGEST))
-        joined = found and Placement(found.pmu | outside.pmu, found.channel | outside.channel)
-        return Attempt(joined, work, _THOROUGHNESS * inside.mean() ** 3)
+        return Attempt(found, work, _THOROUGHNESS * inside.mean() ** 3)
+
+
+def solve_window(
+    grid: Instance, turn: Turn, inside: Bools, stays: Bools, solve: SolveSubproblem, most_work: float
+) -> tuple[Placement | None, float]:
+    """A placement that differs only `inside`, and the work on it. A site that `stays` is not changed."""
+    placement = turn.placement
+    outside = Placement(placement.pmu & ~inside, placement.channel & ~inside[grid.tails])
+    window = replace(
+        grid,
+        monitored=directly_monitored(grid, outside),
+        installed=(grid.installed | (stays & placement.pmu)) & inside,
+        forbidden=grid.forbidden | (stays & ~placement.pmu) | ~inside,
+        labels=range(grid.num_buses),
+    )
+    found, work = solve(window, turn.rng, most_work)
+    if found is None:
+        return None, work
+    joined = Placement(found.pmu | outside.pmu, found.channel | outside.channel)
+    if work >= most_work:  # an unfinished search may have done better in some places, and worse in others
+        joined = cross(grid, owners_of(grid, joined), owners_of(grid, placement))
+    return joined, work

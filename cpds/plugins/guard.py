@@ -28,7 +28,7 @@ class Guard:
         self.name, self.layout, self.x = name, layout, x
         self.saw_local_rows = False
         self.reads_lp = False
-        """If so, its cuts may rest on the LP's global bounds, and need hold only within them."""
+        """If so, its cuts may rest on the LP's global bounds and rows, and need hold only within them."""
 
     def separate(self, point: bnc.Point) -> bnc.Rows | bnc.LocalCuts | None:
         answer = self.call(point)
@@ -49,7 +49,7 @@ class Guard:
         lp, x, is_local = _lp_of(point), self.x, is_local | self.saw_local_rows
         if x is None or not len(cuts):
             return cuts, is_local
-        if lp is None or not (self.reads_lp and _excludes(lp.global_lower, lp.global_upper, x)):
+        if lp is None or not (self.reads_lp and _has_ruled_out(lp, x)):
             self.hold(cuts.take(~is_local), x)
         if is_local.any() and not (lp is not None and _excludes(lp.lower, lp.upper, x)):
             self.hold(cuts.take(is_local), x)
@@ -105,6 +105,11 @@ def _lp_of(point: bnc.Point) -> bnc.LpView | None:
         return point.lp
     except ValueError:
         return None
+
+
+def _has_ruled_out(lp: bnc.LpView, x: Floats) -> bool:
+    """By fixing a column or the slack of a row, as `x` is no better than the incumbent."""
+    return _excludes(lp.global_lower, lp.global_upper, x) or bool((lp.rows.violation(x) > TOLERANCE).any())
 
 
 def _excludes(lower: Floats, upper: Floats, x: Floats) -> bool:

@@ -31,7 +31,7 @@ _GRACE = 0.1  # seconds; a model this quick to build is built even at the limit,
 _DOMINANT_SHARE = 0.8  # of the buses: with such a batch, the others cannot keep a second thread busy
 _SUBPROBLEM_NODES = 3  # a subproblem that needs a tree was chosen too large
 _SUBPROBLEM_HEURISTICS = HeuristicSettings(
-    windows=False, merging=False, local_search_late_share=1, diving_columns=None
+    windows=False, proximity=False, merging=False, local_search_late_share=1, diving_columns=None
 )
 
 

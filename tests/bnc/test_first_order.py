@@ -80,3 +80,8 @@ def test_an_approximate_point_refuses_to_show_a_basis():
     solver.add_separator(plugin, name="mine")
     with pytest.raises(ValueError, match="mine accepts approximate points, but they have no basis"):
         solver.solve()
+
+
+def test_the_main_region_gets_no_cut():
+    with bnc.relax(odd_cycles(9, 11, 31)) as point:
+        assert sorted(set(bnc.RegionCuts().separate(point).lengths)) == [9, 11]

@@ -29,7 +29,16 @@ def test_defaults_agree_with_a_mip_solver(lp):
 
 
 @pytest.mark.parametrize("order", [bnc.BestBound(), bnc.DepthFirst(), bnc.Plunging()])
-@pytest.mark.parametrize("rule", [bnc.MostFractional(), bnc.Pseudocost(), bnc.Strong(), bnc.Reliability()])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        bnc.MostFractional(),
+        bnc.Pseudocost(),
+        bnc.Strong(),
+        bnc.Reliability(),
+        bnc.PlateauReliability(flat_share=0, min_measured=1),
+    ],
+)
 @pytest.mark.parametrize("lp", ["highs", "gurobi"])
 def test_every_rule_and_order_is_exact(lp, rule, order):
     nodes = 0
@@ -80,3 +89,18 @@ def test_trees_of_parts_add_up():
     )
     assert split.stats.nodes <= 2 * 4 * bnc.Solver(block, defaults=False).solve().stats.nodes
     assert split.stats.nodes < whole.stats.nodes
+
+
+def test_on_a_plateau_the_probes_are_skipped():
+    rng = np.random.default_rng(0)
+    weights = rng.integers(0, 30, (2, 16))
+    sides = weights @ rng.integers(2, size=16)
+    model = bnc.Model(np.zeros(16), bnc.Rows.from_matrix(weights, lower=sides, upper=sides))
+    solves_per_node = []
+    for rule in bnc.Strong(), bnc.PlateauReliability(threshold=np.inf, min_measured=1):
+        solver = bnc.Solver(model, defaults=False)
+        solver.set_branching(rule)
+        result = solver.solve()
+        assert result.status == "optimal"
+        solves_per_node.append(result.stats.lp_solves / result.stats.nodes)
+    assert solves_per_node[1] < 1.3 < solves_per_node[0]

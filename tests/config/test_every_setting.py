@@ -25,7 +25,8 @@ REGIONS = LARGE | {"face": False, "modular": False, "node_limit": 30}
 REGIONS |= {"region_search.min_columns": 3, "region_search.slow_gain": 1000, "large_roots.stall_rounds": 8}
 REGIONS |= {"regions": False, "region_search.enabled": True}
 ALONE = BARE | {"entry": True, "heuristics": True}
-ALONE |= {f"heuristics.{name}": False for name in ("local_search", "diving", "windows", "merging", "swaps")}
+NEIGHBOURHOODS = "windows", "proximity", "merging", "swaps"
+ALONE |= {f"heuristics.{name}": False for name in ("local_search", "diving", *NEIGHBOURHOODS)}
 
 
 def lattices(seed, count, side):
@@ -85,6 +86,7 @@ SCENES = {
     ),
     "diving": (lattice, 2, alone("diving")),
     "windows": (lattice, 2, alone("windows", windows_delay=0)),
+    "proximity": (lattice, 2, alone("proximity", proximity_delay=0)),
     "merging": (lattice, 2, alone("merging", merging_delay=0)),
     "swaps": (lambda seed: lattice(seed, 0.9), 2, alone("swaps", windows=True)),
     **{name: (lattice, 2, family(name)) for name in ("entry", "face", "modular", "rounding", "gomory")},
@@ -316,15 +318,9 @@ EFFECTS = CUT_LOOP | {
     "heuristics.diving": ("diving", False, LESS, of("dive", "calls")),
     "heuristics.diving_effort": ("diving", 10.0, MORE, of("dive", "work")),
     "heuristics.diving_columns": ("diving", 10, LESS, of("dive", "calls")),
-    **{
-        f"heuristics.{name}": (name, False, LESS, of(name, "calls"))
-        for name in ("windows", "merging", "swaps")
-    },
-    **{
-        f"heuristics.{name}_effort": (name, 0.0, LESS, of(name, "work"))
-        for name in ("windows", "merging", "swaps")
-    },
-    **{f"heuristics.{name}_delay": (name, 100.0, LESS, of(name, "work")) for name in ("windows", "merging")},
+    **{f"heuristics.{name}": (name, False, LESS, of(name, "calls")) for name in NEIGHBOURHOODS},
+    **{f"heuristics.{name}_effort": (name, 0.0, LESS, of(name, "work")) for name in NEIGHBOURHOODS},
+    **{f"heuristics.{name}_delay": (name, 100.0, LESS, of(name, "work")) for name in NEIGHBOURHOODS[:3]},
     "heuristics.windows_buses": ("windows", 10, *ANY),
     "heuristics.swaps_share": ("swaps", 2.0, LESS, of("swaps", "calls")),
     "heuristics.large_buses": ("swaps", 10, MORE, of("windows", "calls")),
@@ -356,13 +352,24 @@ EFFECTS = CUT_LOOP | {
     "large_roots.stretch": ("weak large", 0.2, LESS, STEPS),
     "large_roots.large_columns": ("weak large", 1, MORE, STEPS),
     "large_roots.large_stretch": ("weak large", 1.0, LESS, STEPS, {"large_roots.large_columns": 1}),
+    "large_roots.fine_step": ("weak large", 2.0, LESS, STEPS, FRESH),
+    "large_roots.fine_stretch": (
+        "weak large",
+        0.2,
+        LESS,
+        STEPS,
+        {"large_roots.large_columns": 1, "large_roots.fine_step": 2.0},
+    ),
+    "large_roots.slack_fixing": ("large", False, LESS, stat("restarts"), {"search.restart_share": 1.0}),
+    "large_roots.slack_share": ("large", 1.0, LESS, stat("restarts"), {"search.restart_share": 1.0}),
     "large_roots.huge_columns": ("weak large", 1, MORE, STEPS, {"large_roots.min_gain": 5.0}),
     "large_roots.fresh_starts": ("weak large", 0, LESS, STEPS, FRESH),
     "large_roots.min_fresh_gap": ("weak large", 50.0, LESS, STEPS, FRESH),
     "large_roots.max_fresh_gap": ("weak large", 0.0, LESS, STEPS, FRESH),
     "region_search.trial_effort": ("region search", 0.0, LESS, SEARCHED),
     "region_search.trial_share": ("trials", 0.0, *ANY),
-    "region_search.trial_nodes": ("trials", 0, *ANY),
+    "region_search.trial_nodes": ("trials", 0, *ANY, {"region_search.max_leak": 1000.0}),
+    "region_search.max_leak": ("trials", 1000.0, *ANY),
     "region_search.enabled": ("region search", False, LESS, SEARCHED),
     "region_search.slow_gain": (
         "region search",

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+import bnc
 import cpds
 from cpds.verify import verify
 from tests.oracle import brute_force, random_instance
@@ -28,6 +29,10 @@ VARIANTS = [
     {"heuristics": False, "face": False, "regions": False},
 ]
 SIMPLEX_ONLY = {"search.first_order": False, "regions": False, "heuristics.merging": False}
+
+
+def from_the_lps_rows(layout, point):
+    return bnc.ModularCuts().separate(point)
 
 
 def kept(result):
@@ -64,6 +69,18 @@ def test_a_root_that_drops_its_cuts_keeps_its_optimum():
         assert result.objective == result.lower_bound == cpds.solve(grid, 2, config=SIMPLEX_ONLY).objective
         restarts.append(result.stats["restarts"])
     assert max(restarts) >= 3
+
+
+def test_fixed_slacks_keep_the_optimum_and_get_no_cut_of_the_user_blamed(capsys):
+    settings = SEARCH_ONLY | VARIANTS[2] | {"large_roots.slack_share": 0, "separators": [from_the_lps_rows]}
+    for seed in range(12 * SCALE):
+        channels = {"k": 2} if seed % 2 else {"types": {1: 10, 3: 14, None: 25}}
+        result = cpds.solve(grid := areas(seed, 3, 12), **channels, config=settings, seed=seed, log=True)
+        expected = cpds.solve(grid, **channels, config=SIMPLEX_ONLY).objective
+        assert (result.objective, result.lower_bound, result.cut_check) == (expected, expected, "passed"), (
+            seed
+        )
+    assert capsys.readouterr().err.count("are made equations") >= 3
 
 
 def test_costs_keep_their_optimum():
