@@ -37,7 +37,7 @@ def typical_cost(objective: Floats) -> float:
 
 
 class FirstOrderLp:
-    """Made for columns in a small box and rows with small coefficients. It computes in single precision."""
+    """Approximate optima of a minimisation LP, in single precision. It suits small bounds and coefficients."""
 
     def __init__(self, objective: Floats, rows: Rows) -> None:
         columns, weight = rows.by_column(len(objective)), _PRIMAL_WEIGHT * typical_cost(objective)
@@ -52,10 +52,10 @@ class FirstOrderLp:
         self._rows = _laid_out(self._row_place, rows.lower, rows.upper, weight * damping / norms)
         self._columns = _laid_out(self._column_place, objective, 1 / (weight * loads))
         self.work = STEPS * (len(rows.data) + len(rows) + len(objective)) // 2
-        """Of one pass."""
+        """Of one pass, in ticks."""
 
     def improved(self, x: Floats, duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """The point and the duals after one more pass."""
+        """The point and the duals after one more pass of 150 steps from these, within the given bounds."""
         point, prices = _laid_out(self._column_place, x)[0], _laid_out(self._row_place, duals)[0]
         columns = np.vstack([self._columns, _laid_out(self._column_place, lower, upper)])
         _iterate(self._matrix, self._transpose, self._rows, columns, point, prices, STEPS)

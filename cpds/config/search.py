@@ -201,7 +201,7 @@ class HeuristicSettings:
     swaps_effort: float = field(default=0.5, metadata={"minimum": 0})
     """Their work, relative to the rest of the search. It falls while they find nothing."""
     swaps_share: float = field(default=0.75, metadata={"minimum": 0}, kw_only=True)
-    """With zero injection at this share of a part's buses, swaps take the place of merging and windows."""
+    """With zero injection at this share of a part's buses, swaps take the place of the three above."""
     large_buses: int = field(default=4000, metadata={"minimum": 0}, kw_only=True)
     """A part with more buses is large, and always gets windows."""
 

@@ -23,10 +23,10 @@ HERE = Path(__file__).parent
 PAGE = DOCS / "performance.md"
 ABLATIONS = ("hard", "continental", "dense", "costs")
 CAMPAIGNS = (
-    *("all", "long", "continental", "usa", "everywhere", "perturbed", "threads", "uncapacitated", "scale"),
-    *("peers", "parts", "cut-loop", *(f"ablation-{name}" for name in ABLATIONS)),
+    *("all", "long", "continental", "usa", "hour", "everywhere", "perturbed", "threads", "uncapacitated"),
+    *("scale", "peers", "parts", "cut-loop", "ablation-endgame", *(f"ablation-{name}" for name in ABLATIONS)),
 )
-_OTHER_PROBLEMS = ("everywhere", "ablation-costs")
+_OTHER_PROBLEMS = ("everywhere", "ablation-costs", "ablation-endgame")
 OPEN = read_bounds(HERE / "open.csv")
 
 
@@ -113,7 +113,7 @@ def _single_runs(*campaigns: str) -> Cells:
 
 
 def continental() -> Cells:
-    return _single_runs("continental", "usa")
+    return _single_runs("continental", "hour", "usa")
 
 
 def everywhere() -> Cells:
@@ -176,8 +176,17 @@ def _times_and_ratio(values: list[float]) -> list[str]:
 
 
 def ablation() -> Cells:
-    samples = [grouped(runs_of(f"ablation-{name}"), lambda run: run.config) for name in ABLATIONS]
-    cells: Cells = [["configuration", *ABLATIONS]]
+    return _work_ratios({name: runs_of(f"ablation-{name}") for name in ABLATIONS})
+
+
+def endgame() -> Cells:
+    runs = grouped(runs_of("ablation-endgame"), lambda run: run.network.endswith("-types"))
+    return _work_ratios({"without costs": runs[False], "with types": runs[True]})
+
+
+def _work_ratios(columns: dict[str, list[Run]]) -> Cells:
+    samples = [grouped(runs, lambda run: run.config) for runs in columns.values()]
+    cells: Cells = [["configuration", *columns]]
     for config in samples[0]:
         cells.append([config])
         for sample in samples:
@@ -239,6 +248,7 @@ TABLES = (
     peers,
     parts,
     ablation,
+    endgame,
     work,
 )
 

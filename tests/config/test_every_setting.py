@@ -75,6 +75,7 @@ SCENES = {
         lambda seed: lattices(seed, 2, 8),
         2,
         REGIONS
+        | {"large_roots.slack_fixing": False}
         | {"region_search.max_share": 0, "region_search.trial_share": 0.9, "region_search.trial_effort": 9},
     ),
     "exhaustion": (lambda seed: lattice(seed, 1, 6), 0, BARE | {"search.exhaustion": True, "node_limit": 60}),
@@ -369,7 +370,7 @@ EFFECTS = CUT_LOOP | {
     "region_search.trial_effort": ("region search", 0.0, LESS, SEARCHED),
     "region_search.trial_share": ("trials", 0.0, *ANY),
     "region_search.trial_nodes": ("trials", 0, *ANY, {"region_search.max_leak": 1000.0}),
-    "region_search.max_leak": ("trials", 1000.0, *ANY),
+    "region_search.max_leak": ("trials", 0.0, *ANY, {"region_search.max_leak": 1000.0}),
     "region_search.enabled": ("region search", False, LESS, SEARCHED),
     "region_search.slow_gain": (
         "region search",
