@@ -37,7 +37,7 @@ def typical_cost(objective: Floats) -> float:
 
 
 class FirstOrderLp:
-    """Approximate optima of a minimisation LP, in single precision. It suits small bounds and coefficients."""
+    """Approximate optima of a minimisation LP, in single precision. For small bounds and coefficients."""
 
     def __init__(self, objective: Floats, rows: Rows) -> None:
         columns, weight = rows.by_column(len(objective)), _PRIMAL_WEIGHT * typical_cost(objective)

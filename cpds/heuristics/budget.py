@@ -16,6 +16,8 @@ from cpds.monitoring import Placement, calculate
 _GAPS, _FACTORS = (0.3, 0.5, 0.75), (0.12, 0.5, 1.25)
 _SAVING_PER_PRICE = 0.15  # the gaps' unit under costs, where a change of type saves less than a PMU
 _EARLY_CALLS, _EARLY_FACTOR = 20, 0.25  # until then, or until cuts slow down, the LP point is a poor guide
+# Cuts that have crept along the last step for so long may never get there, as a better placement may exist.
+_STALL_WORK, _STALL_GAP, _STALL_FACTOR = 5 * bnc.TICKS_PER_UNIT, 0.25, 1.0
 _HELPER_FACTOR = 2.0  # on a thread of its own, it costs the search little
 _CEILING = 3  # times the effort, however well it goes: the bound needs its turn
 _REWARD = 3  # an attempt that saves a PMU is free, and so are this many after it
@@ -48,7 +50,7 @@ class BudgetedHeuristic:
         self._guide: Guide | None = None
         self._paid_for, self._calls = delay * bnc.TICKS_PER_UNIT, 0  # the work on the bound so far
         self._earned = self._debt = self._spent = self._counted = 0.0
-        self._looks = 0.0  # since the last success
+        self._looks = self._stalled = 0.0  # since the last success
 
     @property
     def credit(self) -> float:
@@ -87,14 +89,24 @@ class BudgetedHeuristic:
     def _earn(self, point: bnc.Point) -> None:
         self._calls += 1
         if (work := point.work - point.heuristic_work) > self._paid_for:
-            usual_saving = max(1.0, _SAVING_PER_PRICE * self._grid.typical_price)
-            factor = float(np.interp((point.lp.cutoff - point.lp.bound) / usual_saving, _GAPS, _FACTORS))
+            factor = self._factor(point.lp, work - self._paid_for)
             if self._is_helped:
                 factor *= _HELPER_FACTOR
             elif self._calls <= _EARLY_CALLS and not point.lp.is_slow:
                 factor = _EARLY_FACTOR
             self._earned += factor * self._effort * (work - self._paid_for)
             self._paid_for = work
+
+    def _factor(self, lp: bnc.LpView, work: float) -> float:
+        """Of the effort, for this much further work on the bound."""
+        steps = lp.cutoff - lp.bound
+        gap = steps / max(1.0, _SAVING_PER_PRICE * self._grid.typical_price)
+        if lp.is_slow and gap > _STALL_GAP and steps < 1:
+            self._stalled += work
+            if self._stalled > _STALL_WORK:
+                self._looks = 0.0
+                return _STALL_FACTOR
+        return float(np.interp(gap, _GAPS, _FACTORS))
 
     def _catch_up(self, lp: bnc.LpView) -> bool:
         """Take over the incumbent if it is better. False if there is no placement to start from."""
@@ -109,7 +121,7 @@ class BudgetedHeuristic:
         with self._lock:
             saving = self._placement.cost(self._grid) - placement.cost(self._grid) if self._placement else 1
             if saving > 0 or (saving == 0 and is_own):
-                self._placement = placement
+                self._placement, self._stalled = placement, self._stalled * (saving == 0)
                 self._has_news |= is_own and saving > 0
             return saving
 
