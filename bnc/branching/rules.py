@@ -55,9 +55,8 @@ class PlateauReliability(Reliability):
 
     def choose(self, candidates: Candidates) -> int:
         gains = candidates.estimates().max(0)[candidates.observations() > 0]
-        if len(gains) >= self.min_measured and np.count_nonzero(gains < _NO_GAIN) > self.flat_share * len(
-            gains
-        ):
+        flat = np.count_nonzero(gains < _NO_GAIN)
+        if len(gains) >= self.min_measured and flat > self.flat_share * len(gains):
             return int(candidates.fractions.argmax())
         return super().choose(candidates)
 

@@ -46,7 +46,7 @@ def check_cuts(search: Search, cuts: Rows, name: str, node: Vertex | None = None
 
 
 def _is_fixed_away(search: Search, solution: Floats) -> bool:
-    """By a row whose slack was fixed. Every other row has been held against the solution."""
+    """By a row whose slack was fixed. Every other global row has been held against the solution."""
     relaxation = search.relaxation
-    tables = relaxation.table, *relaxation.pool.tables
+    tables = relaxation.table.take(~relaxation.table.is_local), *relaxation.pool.tables
     return any(violated(table.rows, solution, search.domain.model.integer).any() for table in tables)
